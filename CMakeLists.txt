@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.25)
+project(sureflow VERSION 0.1.0 LANGUAGES C CXX)
+
+option(SUREFLOW_TESTS "Build the tests" ON)
+option(SUREFLOW_SERVICE "Build the server and the command line, which need gRPC" ON)
+option(SUREFLOW_BENCH "Build the benchmarks' programs" ON)
+option(SUREFLOW_WERROR "Treat compiler warnings as errors" OFF)
+set(SUREFLOW_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+include(cmake/settings.cmake)
+include(cmake/modules.cmake)
+
+add_subdirectory(core)
+if(SUREFLOW_SERVICE)
+  sureflow_add_folders(proto server client/cli)
+  if(SUREFLOW_TESTS)
+    sureflow_add_folders(tests)
+  endif()
+endif()
+if(SUREFLOW_BENCH)
+  sureflow_add_folders(bench)
+endif()
+include(cmake/package.cmake OPTIONAL)

@@ -1,0 +1,1 @@
+sureflow_module(network DEPS sureflow_base)

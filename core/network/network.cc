@@ -1,0 +1,264 @@
+#include "core/network/network.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/base/status.h"
+
+namespace sureflow {
+namespace {
+
+constexpr Chance kAbsent{0, 1};
+
+// What is wrong with an element's figures, or nothing.
+template <typename Spec>
+std::string FaultIn(const Spec& element) {
+  if (element.capacity && !(*element.capacity >= 0)) {
+    return "capacity is " + Decimal(*element.capacity) + "; use 0 or more, or inf for unlimited";
+  }
+  if (element.chance && !element.chance->valid()) {
+    const std::string up = Decimal(element.chance->up);
+    const std::string down = Decimal(element.chance->down);
+    return "probability is " + up + " (failure probability " + down + "); use a value in [0, 1]";
+  }
+  return "";
+}
+
+template <typename Spec>
+Chance ChanceOf(const Spec& element) {
+  return element.out_of_service ? kAbsent : element.chance.value_or(Chance());
+}
+
+}  // namespace
+
+class Network::Builder {
+ public:
+  Builder(NetworkSpec spec, Needs needs) : needs_(needs) { net_.spec_ = std::move(spec); }
+
+  absl::StatusOr<Network> Build() && {
+    SUREFLOW_RETURN_IF_ERROR(AddNodes());
+    SUREFLOW_RETURN_IF_ERROR(AddEdges());
+    RecogniseGrid();
+    SUREFLOW_RETURN_IF_ERROR(CheckNothingIsMissing());
+    if (needs_.flow) {
+      SUREFLOW_RETURN_IF_ERROR(AddTerminals());
+      SUREFLOW_RETURN_IF_ERROR(ScaleCapacities());
+    }
+    return std::move(net_);
+  }
+
+ private:
+  std::string NodePlace(size_t i) const {
+    return absl::StrFormat("nodes[%d] (%s)", i, Quoted(spec_.nodes[i].id));
+  }
+  std::string EdgePlace(size_t i) const {
+    return absl::StrFormat("edges[%d] (%s)", i, Quoted(spec_.edges[i].id));
+  }
+
+  absl::Status AddNodes() {
+    net_.node_by_name_.reserve(spec_.nodes.size() + spec_.edges.size() / 2);
+    for (size_t i = 0; i < spec_.nodes.size(); ++i) {
+      const NodeSpec& node = spec_.nodes[i];
+      if (node.id.empty()) return BadInput("nodes[%d].id is empty; give the node a name", i);
+      const auto [first, added] = net_.node_by_name_.try_emplace(node.id, NodeId(i));
+      if (!added) {
+        return BadInput("%s repeats the id of nodes[%d]; give each node its own", NodePlace(i),
+                        Index(first->second));
+      }
+      if (const std::string fault = FaultIn(node); !fault.empty()) {
+        return BadInput("%s: %s", NodePlace(i), fault);
+      }
+      if (node.position && !(std::isfinite(node.position->x) && std::isfinite(node.position->y))) {
+        return BadInput("%s: position is (%s, %s); use finite numbers or leave it out",
+                        NodePlace(i), Decimal(node.position->x), Decimal(node.position->y));
+      }
+      net_.nodes_.push_back(
+          {.chance = ChanceOf(node), .kind = node.kind, .no_transit = node.no_transit});
+    }
+    return absl::OkStatus();
+  }
+
+  NodeId NodeNamed(const std::string& id) {
+    const auto [entry, added] = net_.node_by_name_.try_emplace(id, NodeId(net_.nodes_.size()));
+    if (added) {
+      net_.nodes_.emplace_back();
+      spec_.nodes.push_back({.id = id});
+    }
+    return entry->second;
+  }
+
+  absl::Status AddEdges() {
+    net_.edge_by_name_.reserve(spec_.edges.size());
+    net_.edges_.reserve(spec_.edges.size());
+    for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      EdgeSpec& edge = spec_.edges[i];
+      if (edge.id.empty()) edge.id = EdgeIdOf(edge, i);
+      const auto [first, added] = net_.edge_by_name_.try_emplace(edge.id, EdgeId(i));
+      if (!added) {
+        return BadInput(
+            "%s repeats the id of edges[%d]; give each edge its own (one without an id is "
+            "called e and its position)",
+            EdgePlace(i), Index(first->second));
+      }
+      if (edge.from.empty() || edge.to.empty()) {
+        return BadInput("%s: `%s` is empty; name the node at that end", EdgePlace(i),
+                        edge.from.empty() ? "from" : "to");
+      }
+      if (const std::string fault = FaultIn(edge); !fault.empty()) {
+        return BadInput("%s: %s", EdgePlace(i), fault);
+      }
+      if (edge.cost && !(*edge.cost >= 0 && std::isfinite(*edge.cost))) {
+        return BadInput("%s: cost is %s; use a finite number, 0 or more", EdgePlace(i),
+                        Decimal(*edge.cost));
+      }
+      net_.edges_.push_back({.from = NodeNamed(edge.from),
+                             .to = NodeNamed(edge.to),
+                             .chance = ChanceOf(edge),
+                             .directed = edge.directed,
+                             .kind = edge.kind});
+    }
+    return absl::OkStatus();
+  }
+
+  // A grid saved as a plain table has lost its kinds; its shape gives them back.
+  void RecogniseGrid() {
+    const std::optional<NodeId> generation = net_.FindNode(kGenerationNode);
+    const std::optional<NodeId> load = net_.FindNode(kLoadNode);
+    if (!generation || !load) return;
+    for (const Edge& edge : net_.edges_) {
+      const bool outward = edge.from == *generation || edge.to == *load;
+      if (edge.to == *generation || edge.from == *load || (outward && !edge.directed)) return;
+    }
+    for (const NodeId id : {*generation, *load}) {
+      spec_.nodes[Index(id)].kind = net_.nodes_[Index(id)].kind = NodeKind::kGridTerminal;
+    }
+    for (size_t i = 0; i < net_.edges_.size(); ++i) {
+      Edge& edge = net_.edges_[i];
+      if (edge.kind != EdgeKind::kOrdinary) continue;
+      if (edge.to == *load) edge.kind = EdgeKind::kLoad;
+      if (edge.from == *generation) edge.kind = EdgeKind::kGenerator;
+      spec_.edges[i].kind = edge.kind;
+    }
+    if (spec_.sources.empty()) spec_.sources = {kGenerationNode};
+    if (spec_.sinks.empty()) spec_.sinks = {kLoadNode};
+  }
+
+  absl::Status CheckNothingIsMissing() const {
+    const auto check = [&](const char* what, const char* remedy, auto lacks) {
+      const auto matters = [&](const EdgeSpec& edge) {
+        return !edge.out_of_service && lacks(edge);
+      };
+      const auto first = std::ranges::find_if(spec_.edges, matters);
+      if (first == spec_.edges.end()) return absl::OkStatus();
+      return BadInput("%d of %d edges have no %s, the first being %s; %s",
+                      std::ranges::count_if(spec_.edges, matters), spec_.edges.size(), what,
+                      EdgePlace(first - spec_.edges.begin()), remedy);
+    };
+    if (needs_.flow) {
+      SUREFLOW_RETURN_IF_ERROR(check("capacity",
+                                     "give each one, or pass --capacity X (inf for unlimited)",
+                                     [](const EdgeSpec& edge) { return !edge.capacity; }));
+    }
+    if (!needs_.probabilities) return absl::OkStatus();
+    return check("probability",
+                 "give each one, or pass --outages FILE.csv, --outages ieee-rts (typical figures "
+                 "for a grid) or --probability P",
+                 [](const EdgeSpec& edge) { return !edge.chance && edge.kind != EdgeKind::kLoad; });
+  }
+
+  absl::Status AddTerminals() {
+    std::vector<const char*> role_of(net_.nodes_.size(), nullptr);
+    const auto add = [&](const char* role, const std::vector<std::string>& names,
+                         std::vector<NodeId>& ids) {
+      if (names.empty()) return BadInput("the network has no %s; name one with --%s", role, role);
+      for (const std::string& name : names) {
+        const std::optional<NodeId> id = net_.FindNode(name);
+        if (!id) {
+          return BadInput("%s %s is not a node of the network; use a node's id%s", role,
+                          Quoted(name),
+                          spec_.nodes.empty() ? "" : ", such as " + Quoted(spec_.nodes[0].id));
+        }
+        const char* earlier = std::exchange(role_of[Index(*id)], role);
+        if (earlier == nullptr) {
+          ids.push_back(*id);
+        } else if (earlier != role) {
+          return BadInput("node %s is both a source and a sink; choose different nodes",
+                          Quoted(name));
+        }
+      }
+      return absl::OkStatus();
+    };
+    SUREFLOW_RETURN_IF_ERROR(add("source", spec_.sources, net_.sources_));
+    return add("sink", spec_.sinks, net_.sinks_);
+  }
+
+  absl::Status ScaleCapacities() {
+    if (spec_.demand && !(*spec_.demand >= 0 && std::isfinite(*spec_.demand))) {
+      return BadInput("demand is %s; use a finite number, 0 or more, or leave it out",
+                      Decimal(*spec_.demand));
+    }
+    std::vector<double> values;
+    const auto collect = [&](std::optional<double> value) {
+      if (value && *value > 0 && std::isfinite(*value)) values.push_back(*value);
+    };
+    for (const NodeSpec& node : spec_.nodes) collect(node.capacity);
+    for (const EdgeSpec& edge : spec_.edges) collect(edge.capacity);
+    collect(spec_.demand);
+    const std::optional<Scale> scale = Scale::For(values);
+    if (!scale) {
+      const auto [smallest, largest] = std::ranges::minmax(values);
+      return BadInput(
+          "capacities overflow: %s and %s cannot both be counted exactly; write inf for "
+          "unlimited, or 0 for negligible",
+          PlaceOf(largest), PlaceOf(smallest));
+    }
+    net_.scale_ = *scale;
+    const auto amount = [&](std::optional<double> value) {
+      return value ? scale->ToAmount(*value) : kUnlimited;
+    };
+    for (size_t i = 0; i < spec_.nodes.size(); ++i) {
+      net_.nodes_[i].capacity = amount(spec_.nodes[i].capacity);
+    }
+    for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      net_.edges_[i].capacity = amount(spec_.edges[i].capacity);
+    }
+    if (spec_.demand) net_.demand_ = amount(spec_.demand);
+    if (scale->rounded()) {
+      net_.warnings_.push_back("capacities were rounded down to multiples of " +
+                               Decimal(scale->resolution()));
+    }
+    return absl::OkStatus();
+  }
+
+  // Names an element whose capacity is `value`, or else the demand.
+  std::string PlaceOf(double value) const {
+    for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      if (spec_.edges[i].capacity == value) return Decimal(value) + " at " + EdgePlace(i);
+    }
+    for (size_t i = 0; i < spec_.nodes.size(); ++i) {
+      if (spec_.nodes[i].capacity == value) return Decimal(value) + " at " + NodePlace(i);
+    }
+    return "the demand of " + Decimal(value);
+  }
+
+  Needs needs_;
+  Network net_;
+  NetworkSpec& spec_ = net_.spec_;
+};
+
+absl::StatusOr<Network> Network::Create(NetworkSpec spec, Needs needs) {
+  return Builder(std::move(spec), needs).Build();
+}
+
+std::optional<NodeId> Network::FindNode(const std::string& id) const {
+  const auto entry = node_by_name_.find(id);
+  return entry == node_by_name_.end() ? std::nullopt : std::optional(entry->second);
+}
+
+std::optional<EdgeId> Network::FindEdge(const std::string& id) const {
+  const auto entry = edge_by_name_.find(id);
+  return entry == edge_by_name_.end() ? std::nullopt : std::optional(entry->second);
+}
+
+}  // namespace sureflow
