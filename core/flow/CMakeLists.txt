@@ -1,0 +1,1 @@
+sureflow_module(flow DEPS sureflow_network)

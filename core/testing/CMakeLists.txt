@@ -1,0 +1,1 @@
+sureflow_module(testing DEPS sureflow_flow)
