@@ -1,0 +1,1 @@
+sureflow_module(states DEPS sureflow_flow)
