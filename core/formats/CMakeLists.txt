@@ -1,0 +1,5 @@
+find_package(nlohmann_json CONFIG REQUIRED GLOBAL)
+find_package(pugixml CONFIG REQUIRED GLOBAL)
+pkg_check_modules(UCHARDET REQUIRED IMPORTED_TARGET GLOBAL uchardet)
+sureflow_module(formats
+  DEPS sureflow_network nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::UCHARDET)

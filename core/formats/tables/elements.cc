@@ -1,0 +1,214 @@
+#include "core/formats/tables/elements.h"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "core/formats/text.h"
+
+namespace sureflow {
+namespace {
+
+std::vector<Field> With(std::vector<Field> fields, const std::vector<Field>& more) {
+  fields.insert(fields.end(), more.begin(), more.end());
+  return fields;
+}
+
+std::vector<Field> CommonAttributes() {
+  return {Field::kCapacity,    Field::kProbability, Field::kFailureProbability,
+          Field::kOutageRate,  Field::kRepairTime,  Field::kMttf,
+          Field::kLabel,       Field::kKind,        Field::kInService,
+          Field::kOutOfService};
+}
+
+template <typename Spec>
+void ReadCommonAttributes(Table& table, int row, Spec& element) {
+  if (const auto capacity = table.NonNegative(row, Field::kCapacity)) element.capacity = capacity;
+  if (const auto chance = table.ChanceOf(row)) element.chance = chance;
+  if (std::string label = table.Name(row, Field::kLabel); !label.empty()) {
+    element.label = std::move(label);
+  }
+  if (table.Flag(row, Field::kInService) == false ||
+      table.Flag(row, Field::kOutOfService) == true) {
+    element.out_of_service = true;
+  }
+}
+
+std::optional<Position> PositionOf(Table& table, int row, Field x, Field y) {
+  const std::optional<double> values[] = {table.Number(row, x), table.Number(row, y)};
+  if (!values[0] && !values[1]) return std::nullopt;
+  const bool geographic = x == Field::kLongitude;
+  for (const int i : {0, 1}) {
+    if (!values[i]) table.Fail(row, i == 0 ? y : x, "give both coordinates or neither");
+    if (!(std::abs(*values[i]) <= (!geographic ? 1e300 : i == 0 ? 360 : 90))) {
+      table.Fail(row, i == 0 ? x : y, geographic ? "give degrees" : "use a finite number");
+    }
+  }
+  return Position{*values[0], *values[1], geographic};
+}
+
+// "Oslo" and "OSLO", or 7 and 7.0, are different nodes, which is seldom what was meant.
+void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading) {
+  std::unordered_map<std::string, const std::string*> seen;
+  for (const EdgeSpec& edge : spec.edges) {
+    reading.Poll();
+    for (const std::string* name : {&edge.from, &edge.to}) {
+      std::string key = Lower(*name);
+      if (key.ends_with(".0")) key.resize(key.size() - 2);
+      const std::string* first = seen.try_emplace(std::move(key), name).first->second;
+      if (*first == *name) continue;
+      reading.Warn("%s and %s are read as different nodes; spell them alike if they are one",
+                   Quoted(*first), Quoted(*name));
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Field> EdgeAttributes() { return With(CommonAttributes(), {Field::kCost}); }
+
+std::vector<Field> NodeAttributes() {
+  return With(CommonAttributes(), {Field::kX, Field::kY, Field::kLongitude, Field::kLatitude,
+                                   Field::kNoTransit, Field::kRole});
+}
+
+void ReadAttributes(Table& table, int row, EdgeSpec& edge) {
+  ReadCommonAttributes(table, row, edge);
+  edge.cost = table.NonNegative(row, Field::kCost);
+  // Other programs have kinds of their own, such as "cable": those are ordinary edges.
+  edge.kind = EdgeKindNamed(table.Text(row, Field::kKind)).value_or(EdgeKind::kOrdinary);
+}
+
+void ReadAttributes(Table& table, int row, NodeSpec& node) {
+  ReadCommonAttributes(table, row, node);
+  if (const auto at = PositionOf(table, row, Field::kX, Field::kY)) node.position = at;
+  if (const auto at = PositionOf(table, row, Field::kLongitude, Field::kLatitude)) {
+    node.position = at;
+  }
+  node.no_transit = table.Flag(row, Field::kNoTransit).value_or(node.no_transit);
+  if (const std::string_view kind = table.Text(row, Field::kKind); !kind.empty()) {
+    node.kind = NodeKindNamed(kind).value_or(node.kind);
+  }
+}
+
+std::string CapacityUnit(const Table& table) {
+  const std::string& unit = table.unit(Field::kCapacity);
+  if (KeyOf(table.column(Field::kCapacity).heading) == "linkspeedraw") return "bit/s";
+  for (const char* usual : {"MW", "kW", "GW", "MVA", "kVA", "Mbps", "Gbps"}) {
+    if (unit == Lower(usual)) return usual;
+  }
+  return unit;
+}
+
+void ListAllNodes(NetworkSpec& spec, Reading& reading) {
+  std::unordered_set<std::string> listed;
+  for (const NodeSpec& node : spec.nodes) listed.insert(node.id);
+  for (const EdgeSpec& edge : spec.edges) {
+    reading.Poll();
+    for (const std::string* name : {&edge.from, &edge.to}) {
+      if (listed.insert(*name).second) reading.AddNode(spec, 0, {.id = *name});
+    }
+  }
+}
+
+NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
+  const bool candidates = reading.options().candidates;
+  const TableShape shape{
+      .wanted = With({Field::kId, Field::kFrom, Field::kTo, Field::kDirected}, EdgeAttributes()),
+      .suffices = [](const Columns& c) { return c.Has(Field::kFrom) && c.Has(Field::kTo); },
+      .needs = "the columns `from` and `to`",
+      .flag = candidates ? "--candidate-column" : "--column"};
+  Table table = Table::FromText(text, shape, reading);
+  if (table.rows() == 0) reading.Fail(0, "the table has a header but no edges");
+  NetworkSpec spec;
+  spec.edges.reserve(std::min(table.rows(), 1 << 20));
+  std::unordered_map<std::string, int> line_of;
+  Tally undeclared;
+  for (int row = 0; row < table.rows(); ++row) {
+    EdgeSpec edge{.id = table.Name(row, Field::kId),
+                  .from = table.Name(row, Field::kFrom),
+                  .to = table.Name(row, Field::kTo)};
+    if (edge.from.empty() || edge.to.empty()) {
+      table.Fail(row, edge.from.empty() ? Field::kFrom : Field::kTo,
+                 "name the node at that end, or remove the row");
+    }
+    if (edge.id.empty()) edge.id = (candidates ? "new" : "e") + std::to_string(row + 1);
+    if (const auto [first, added] = line_of.try_emplace(edge.id, table.line(row)); !added) {
+      reading.Fail(table.line(row),
+                   "the id %s is that of line %d too; give each edge its own, or have them "
+                   "numbered with %s id=",
+                   Quoted(edge.id), first->second, shape.flag);
+    }
+    const std::optional<bool> directed = table.Flag(row, Field::kDirected);
+    if (!directed) undeclared.Add(edge.id);
+    edge.directed = directed.value_or(!candidates);
+    ReadAttributes(table, row, edge);
+    reading.AddEdge(spec, table.line(row), std::move(edge));
+  }
+  if (undeclared && !candidates && !reading.options().undirected) {
+    reading.Assume("%s taken as directed; pass --undirected or fill a `directed` column if not",
+                   undeclared.count() == table.rows() ? "edges are" : undeclared.Of("edge"));
+  }
+  spec.unit = CapacityUnit(table);
+  WarnOfLookalikes(spec, reading);
+  return spec;
+}
+
+void ReadNodeTable(std::string_view text, Reading& reading, NetworkSpec& spec) {
+  const TableShape shape{.wanted = With({Field::kNode}, NodeAttributes()),
+                         .suffices = [](const Columns& c) { return c.Has(Field::kNode); },
+                         .needs = "the column `id`",
+                         .flag = "--node-column"};
+  Table table = Table::FromText(text, shape, reading);
+  // A network that lists no nodes takes their order from the table.
+  const bool reorder = spec.nodes.empty();
+  ListAllNodes(spec, reading);
+  std::unordered_map<std::string, size_t> index_of;
+  for (size_t i = 0; i < spec.nodes.size(); ++i) index_of.try_emplace(spec.nodes[i].id, i);
+  std::vector<int> line_of(spec.nodes.size());
+  std::vector<size_t> order;
+  std::vector<std::string> sources;
+  std::vector<std::string> sinks;
+  Tally unknown;
+  for (int row = 0; row < table.rows(); ++row) {
+    reading.Poll();
+    const std::string id = table.Name(row, Field::kNode);
+    if (id.empty()) table.Fail(row, Field::kNode, "name the node, or remove the row");
+    const auto [entry, added] = index_of.try_emplace(id, spec.nodes.size());
+    if (added) {
+      unknown.Add(id);
+      reading.AddNode(spec, table.line(row), {.id = id});
+      line_of.push_back(0);
+    }
+    if (const int first = std::exchange(line_of[entry->second], table.line(row))) {
+      table.Fail(row, Field::kNode, absl::StrFormat("line %d has it too; keep one row", first));
+    }
+    order.push_back(entry->second);
+    ReadAttributes(table, row, spec.nodes[entry->second]);
+    const std::string role = KeyOf(table.Text(row, Field::kRole));
+    if (role == "source") sources.push_back(id);
+    if (role == "sink") sinks.push_back(id);
+  }
+  if (!sources.empty()) spec.sources = sources;
+  if (!sinks.empty()) spec.sinks = sinks;
+  if (const std::string unit = CapacityUnit(table);
+      !unit.empty() && !spec.unit.empty() && Lower(unit) != Lower(spec.unit)) {
+    reading.Fail(0, "node capacities are in %s and edge capacities in %s; use one unit",
+                 Quoted(unit), Quoted(spec.unit));
+  }
+  if (unknown) {
+    reading.Warn("%s: no edge touches %s; check the spelling", reading.file().name,
+                 unknown.Of("node"));
+  }
+  if (!reorder) return;
+  for (size_t i = 0; i < line_of.size(); ++i) {
+    if (line_of[i] == 0) order.push_back(i);
+  }
+  std::vector<NodeSpec> nodes;
+  for (const size_t i : order) nodes.push_back(std::move(spec.nodes[i]));
+  spec.nodes = std::move(nodes);
+}
+
+}  // namespace sureflow

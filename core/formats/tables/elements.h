@@ -1,0 +1,28 @@
+// Edges and nodes from the rows of a table. The native CSV is the plainest such table.
+#pragma once
+
+#include <string_view>
+
+#include "core/formats/reading.h"
+#include "core/formats/tables/table.h"
+
+namespace sureflow {
+
+NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading);
+// Gives the nodes of `spec` their attributes, and adds those that it lacks.
+void ReadNodeTable(std::string_view text, Reading& reading, NetworkSpec& spec);
+
+// The fields that describe an element, beyond its id and its ends.
+std::vector<Field> EdgeAttributes();
+std::vector<Field> NodeAttributes();
+// Set those that the row fills.
+void ReadAttributes(Table& table, int row, EdgeSpec& edge);
+void ReadAttributes(Table& table, int row, NodeSpec& node);
+
+// The unit of the table's capacities, spelt as usual.
+std::string CapacityUnit(const Table& table);
+
+// Lists every node that an edge names, after those that are listed already.
+void ListAllNodes(NetworkSpec& spec, Reading& reading);
+
+}  // namespace sureflow

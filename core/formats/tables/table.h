@@ -1,0 +1,74 @@
+// Rows of cells under recognised headings, and what the cells mean. Tables of edges, nodes and
+// outages all go through it, as do the attributes of GML and GraphML.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/chance.h"
+#include "core/formats/reading.h"
+#include "core/formats/tables/fields.h"
+
+namespace sureflow {
+
+struct TableShape {
+  std::vector<Field> wanted;
+  bool (*suffices)(const Columns&) = nullptr;  // Whether a row with these columns is the header.
+  const char* needs = "";                      // The same in words.
+  const char* flag = "";                       // The option that chooses columns.
+};
+
+class Table {
+ public:
+  // Finds the delimiter and the header in `text`, and reads the rows below it.
+  static Table FromText(std::string_view text, const TableShape& shape, Reading& reading);
+  // An empty table, to fill with AddRow. Its numbers have decimal points.
+  Table(const std::vector<std::string>& headings, const TableShape& shape, int line,
+        Reading& reading);
+
+  // `cells` are in the order of the headings.
+  void AddRow(int line, const std::vector<std::string>& cells);
+
+  int rows() const { return static_cast<int>(lines_.size()); }
+  int line(int row) const { return lines_[row]; }
+  bool Has(Field field) const { return columns_.Has(field); }
+  const Column& column(Field field) const { return columns_[field]; }
+
+  // Each is empty or unset where the column is absent or the cell is empty.
+  std::string_view Text(int row, Field field) const;
+  std::string Name(int row, Field field) const;
+  std::optional<double> Number(int row, Field field);
+  std::optional<double> NonNegative(int row, Field field);
+  std::optional<bool> Flag(int row, Field field) const;
+  // From a probability, a failure probability, an outage rate with a repair time, or MTTF with
+  // MTTR: the first of these that the row has.
+  std::optional<Chance> ChanceOf(int row);
+
+  // The unit that the heading or the cells read so far give the field.
+  const std::string& unit(Field field) const { return units_[static_cast<int>(field)]; }
+
+  // Refuses a cell, naming its line, heading and text.
+  [[noreturn]] void Fail(int row, Field field, const std::string& remedy) const;
+
+ private:
+  char DecimalMark(int row, Field field);
+  std::optional<double> Probability(int row, Field field);
+  std::optional<double> Hours(int row, Field field);
+  std::optional<double> PerYear(int row);
+
+  Reading& reading_;
+  const char* flag_;
+  Columns columns_;
+  std::vector<int> slot_ = std::vector<int>(kNumFields, -1);  // A field's place in a stored row.
+  int width_ = 0;
+  std::string text_;               // All kept cells, end to end.
+  std::vector<uint32_t> ends_{0};  // Where each of them ends.
+  std::vector<int> lines_;
+  std::vector<std::string> units_ = std::vector<std::string>(kNumFields);
+  char delimiter_ = 0;                     // 0 if the table did not come from delimited text.
+  std::optional<std::vector<int>> marks_;  // For each field, the decimal marks its cells prove.
+};
+
+}  // namespace sureflow
