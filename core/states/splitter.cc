@@ -15,6 +15,7 @@ Splitter::Splitter(const FlowProblem& problem)
     : graph_(&problem.graph),
       state_(problem.graph.num_links(), LinkState::kFree),
       flow_(problem.flow),
+      touched_by_(problem.graph.num_links()),
       arc_into_(problem.graph.num_nodes(), kUnreached) {
   for (int link = 0; link < graph_->num_links(); ++link) {
     if (graph_->link(link).capacity == 0) {
@@ -120,6 +121,7 @@ Splitter::Outcome Splitter::Empty(int link, bool may_open, const Budget& budget)
   const int to = graph_->To(used);
   Amount left = std::abs(flow_[link]);
   Change(link, LinkState::kDown, 0);
+  ++empties_;
   while (left > 0) {
     if (budget.Expired()) return Outcome::kOutOfBudget;
     if (!FindPath(from, to, may_open)) return Outcome::kFails;
@@ -130,6 +132,7 @@ Splitter::Outcome Splitter::Empty(int link, bool may_open, const Budget& budget)
     for (int node = to; node != from; node = graph_->From(arc_into_[node])) {
       const int arc = arc_into_[node];
       const int on = LinkOf(arc);
+      touched_by_[on] = empties_;
       Change(on, state_[on], flow_[on] + (IsBackward(arc) ? -amount : amount));
     }
     left -= amount;
@@ -160,7 +163,7 @@ bool Splitter::FindPath(int from, int to, bool may_open) {
     for (const auto [arc, neighbour] : graph_->steps(reached_[next++])) {
       if (arc_into_[neighbour] != kUnreached || Spare(arc) == 0) continue;
       const int link = LinkOf(arc);
-      if (state_[link] == LinkState::kUp || flow_[link] != 0) {
+      if (state_[link] == LinkState::kUp || flow_[link] != 0 || touched_by_[link] == empties_) {
         arc_into_[neighbour] = arc;
         reached_.push_back(neighbour);
         if (neighbour == to) return true;

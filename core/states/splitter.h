@@ -85,6 +85,9 @@ class Splitter {
   std::vector<int> order_;
   std::vector<Saved> trail_;
 
+  // A link that the Empty now running has touched counts as in use, even if its amount is 0.
+  int64_t empties_ = 0;
+  std::vector<int64_t> touched_by_;
   std::vector<int> arc_into_;  // Set for the nodes in reached_.
   std::vector<int> reached_;
   std::vector<std::pair<double, int>> openings_;  // A heap of (minus the cost, arc).
