@@ -1,0 +1,1 @@
+sureflow_module(solve DEPS sureflow_flow)

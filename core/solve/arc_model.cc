@@ -1,0 +1,72 @@
+#include "core/solve/arc_model.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/network/scale.h"
+
+namespace sureflow {
+namespace {
+
+// Lowers each arc leaving `node` to what the others can bring there, and each arc entering it to
+// what the others can take away. Returns whether anything changed.
+bool TightenAt(const FlowGraph& links, int node, Amount balance, std::vector<Amount>& capacity) {
+  bool changed = false;
+  for (const int side : {0, 1}) {
+    Amount available = side == 0 ? balance : -balance;
+    for (const auto [arc, to] : links.steps(node)) {
+      available = std::min(kUnlimited, available + capacity[Reverse(arc ^ side)]);
+    }
+    for (const auto [arc, to] : links.steps(node)) {
+      const Amount most = std::max<Amount>(0, available - capacity[Reverse(arc ^ side)]);
+      if (capacity[arc ^ side] <= most) continue;
+      capacity[arc ^ side] = most;
+      changed = true;
+    }
+  }
+  return changed;
+}
+
+}  // namespace
+
+ArcModel::ArcModel(const FlowGraph& links, const LinkFlow& flow) : balance(links.num_nodes()) {
+  for (int link = 0; link < links.num_links(); ++link) {
+    balance[links.link(link).tail] += flow[link];
+    balance[links.link(link).head] -= flow[link];
+  }
+  for (const Amount amount : balance) total_supply += std::max<Amount>(amount, 0);
+  const auto supply = [&](int node) { return std::max<Amount>(balance[node], 0); };
+  const auto demand = [&](int node) { return std::max<Amount>(-balance[node], 0); };
+
+  // Without cycles, an arc carries nothing that starts at its head or ends at its tail.
+  std::vector<Amount> capacity(2 * links.num_links());
+  for (int arc = 0; arc < capacity.size(); ++arc) {
+    const int from = links.From(arc);
+    const int to = links.To(arc);
+    if (from == to) continue;
+    capacity[arc] =
+        std::min(links.Capacity(arc), total_supply - std::max(supply(to), demand(from)));
+  }
+  constexpr int kMostPasses = 4;
+  bool changed = true;
+  for (int pass = 0; changed && pass < kMostPasses; ++pass) {
+    changed = false;
+    for (int node = 0; node < links.num_nodes(); ++node) {
+      changed |= TightenAt(links, node, balance[node], capacity);
+    }
+  }
+
+  std::vector<Link> arcs;
+  for (int arc = 0; arc < capacity.size(); ++arc) {
+    if (capacity[arc] == 0) continue;
+    const Link& link = links.link(LinkOf(arc));
+    const int index = static_cast<int>(arcs.size());
+    arcs.push_back(
+        {links.From(arc), links.To(arc), capacity[arc], false, link.chance, link.weight});
+    origin.push_back(arc);
+    twin.push_back(capacity[Reverse(arc)] == 0 ? -1 : index + (IsBackward(arc) ? -1 : 1));
+  }
+  graph = FlowGraph(links.num_nodes(), std::move(arcs));
+}
+
+}  // namespace sureflow

@@ -1,0 +1,29 @@
+// The form that bounds are proved on: directed arcs only, and a balance at each node.
+//
+// Some lightest flow has no cycle, so the model may rule out every flow that has one.
+#pragma once
+
+#include <vector>
+
+#include "core/flow/flow_graph.h"
+
+namespace sureflow {
+
+struct ArcModel {
+  // Models the flows on `links` that have the same balances as `flow`.
+  ArcModel(const FlowGraph& links, const LinkFlow& flow);
+
+  int num_arcs() const { return graph.num_links(); }
+  int num_nodes() const { return graph.num_nodes(); }
+  const Link& arc(int arc) const { return graph.link(arc); }
+
+  // One directed link for each way that a link can be used. Its capacity is no more than can reach
+  // its tail or leave its head.
+  FlowGraph graph;
+  std::vector<int> origin;      // Per arc, the arc of `links` that it stands for.
+  std::vector<int> twin;        // Per arc, the other way of the same link, or -1.
+  std::vector<Amount> balance;  // Per node, what must leave it less what enters.
+  Amount total_supply = 0;
+};
+
+}  // namespace sureflow

@@ -1,0 +1,53 @@
+#include "core/solve/auto_engine.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "core/flow/check_flow.h"
+#include "core/solve/dual_ascent.h"
+#include "core/testing/brute_force.h"
+#include "core/testing/small_networks.h"
+
+namespace sureflow::testing {
+namespace {
+
+// Solves, checks the flow on the network itself, and returns its weight.
+double ProvedWeight(const Network& network, const Budget& budget = {}) {
+  const FlowModel model = FlowModel::Create(network, Budget()).value();
+  const SearchResult result = SolveAuto(model.problem(), {}, budget);
+  const auto checked = CheckFlow(network, model.ToEdgeFlow(result.flow), model.problem().demand);
+  EXPECT_TRUE(checked.ok()) << checked.status();
+  EXPECT_EQ(result.termination, Termination::kOptimal);
+  EXPECT_EQ(result.bound, result.weight);
+  EXPECT_NEAR(checked.value().log_reliability, -result.weight, 1e-12);
+  EXPECT_LE(QuickBound(model.problem(), Budget()), result.weight);
+  return result.weight;
+}
+
+TEST(AutoEngineTest, EqualsBruteForce) {
+  for (int seed = 0; seed < 4000; ++seed) {
+    SCOPED_TRACE(seed);
+    const Network network = MustCreate(RandomSmallSpec(seed, 8 + seed % 5));
+    const Amount demand = FlowModel::Create(network, Budget())->problem().demand;
+    ASSERT_NEAR(ProvedWeight(network), LeastWeight(network, demand), 1e-9);
+  }
+}
+
+TEST(AutoEngineTest, FindsThePublishedValues) {
+  const auto reliability = [](const NetworkSpec& spec) {
+    return std::exp(-ProvedWeight(MustCreate(spec)));
+  };
+  EXPECT_NEAR(
+      reliability(SpecOfArcs({{"s", "v", 2, 0.8}, {"s", "v", 1, 0.9}, {"v", "t", 2, 0.95}})), 0.76,
+      1e-12);
+  EXPECT_NEAR(reliability(SpecOfArcs({{"s", "1", 3, 0.6},
+                                      {"s", "2", 2, 0.7},
+                                      {"1", "2", 2, 0.65},
+                                      {"1", "t", 4, 0.7},
+                                      {"2", "t", 4, 0.9}})),
+              0.2646, 1e-12);
+}
+
+}  // namespace
+}  // namespace sureflow::testing

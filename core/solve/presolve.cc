@@ -1,0 +1,121 @@
+#include "core/solve/presolve.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/flow/cycles.h"
+#include "core/flow/residual.h"
+#include "core/solve/components.h"
+
+namespace sureflow {
+
+// Turns one block after another into a Part, merging its chains.
+class Presolved::PartBuilder {
+ public:
+  PartBuilder(const FlowGraph& graph, Presolved& out)
+      : graph_(graph), out_(out), nodes_(graph.num_nodes()), done_(graph.num_links()) {}
+
+  void Add(const std::vector<int>& block) {
+    for (const int link : block) {
+      for (const int arc : {2 * link, 2 * link + 1}) nodes_[graph_.From(arc)] = {};
+    }
+    for (const int link : block) {
+      for (const int arc : {2 * link, 2 * link + 1}) {
+        NodeFacts& node = nodes_[graph_.From(arc)];
+        node.balance += Along(arc);
+        node.arcs[node.degree++ % 2] = arc;
+      }
+    }
+    links_.clear();
+    flow_.clear();
+    num_nodes_ = 0;
+    for (const int link : block) {
+      for (const int arc : {2 * link, 2 * link + 1}) {
+        if (!done_[link] && !nodes_[graph_.From(arc)].InChain()) AddChain(arc);
+      }
+    }
+    out_.parts_.push_back({FlowGraph(num_nodes_, links_), flow_});
+  }
+
+ private:
+  struct NodeFacts {
+    Amount balance = 0;
+    int degree = 0;
+    int arcs[2] = {-1, -1};
+    int index = -1;
+    bool InChain() const { return degree == 2 && balance == 0; }
+  };
+
+  Amount Along(int arc) const { return (IsBackward(arc) ? -1 : 1) * out_.flow_[LinkOf(arc)]; }
+  int IndexOf(int node) {
+    if (nodes_[node].index < 0) nodes_[node].index = num_nodes_++;
+    return nodes_[node].index;
+  }
+
+  void AddChain(int first) {
+    chain_.assign(1, first);
+    while (nodes_[graph_.To(chain_.back())].InChain()) {
+      const NodeFacts& node = nodes_[graph_.To(chain_.back())];
+      chain_.push_back(node.arcs[node.arcs[0] == Reverse(chain_.back()) ? 1 : 0]);
+    }
+    if (std::ranges::any_of(chain_, [&](int arc) { return graph_.Capacity(arc) == 0; })) {
+      std::ranges::reverse(chain_);
+      for (int& arc : chain_) arc = Reverse(arc);
+    }
+    Link merged{IndexOf(graph_.From(chain_.front())), IndexOf(graph_.To(chain_.back())),
+                graph_.Capacity(chain_.front()), true};
+    for (const int arc : chain_) {
+      const Link& link = graph_.link(LinkOf(arc));
+      merged.capacity = std::min(merged.capacity, graph_.Capacity(arc));
+      merged.undirected &= link.undirected;
+      merged.chance = Both(merged.chance, link.chance);
+      merged.weight += link.weight;
+      done_[LinkOf(arc)] = true;
+      out_.members_.push_back(
+          {arc, static_cast<int>(out_.parts_.size()), static_cast<int>(links_.size())});
+    }
+    links_.push_back(merged);
+    flow_.push_back(Along(chain_.front()));
+  }
+
+  const FlowGraph& graph_;
+  Presolved& out_;
+  std::vector<NodeFacts> nodes_;
+  std::vector<bool> done_;
+  std::vector<int> chain_;
+  std::vector<Link> links_;
+  LinkFlow flow_;
+  int num_nodes_ = 0;
+};
+
+Presolved::Presolved(const FlowGraph& graph, LinkFlow flow) : flow_(std::move(flow)) {
+  CancelCycles(graph, flow_);
+  Residual residual(graph);
+  residual.SetFlow(flow_);
+  const std::vector<int> component = StrongComponents(residual);
+  std::vector<bool> movable;
+  for (const Link& link : graph.links()) {
+    movable.push_back(link.capacity > 0 && component[link.tail] == component[link.head]);
+  }
+  std::vector<std::vector<int>> blocks = Blocks(graph, movable);
+  std::erase_if(blocks, [&](const std::vector<int>& block) {
+    const auto costs = [&](int link) { return flow_[link] != 0 && graph.link(link).weight > 0; };
+    return block.size() == 1 || std::ranges::none_of(block, costs);
+  });
+  std::ranges::stable_sort(blocks, {}, &std::vector<int>::size);
+
+  PartBuilder builder(graph, *this);
+  for (const std::vector<int>& block : blocks) builder.Add(block);
+  for (const Member& member : members_) flow_[LinkOf(member.arc)] = 0;
+  fixed_weight_ = graph.WeightOf(flow_);
+}
+
+LinkFlow Presolved::Restore(const std::vector<LinkFlow>& part_flows) const {
+  LinkFlow flow = flow_;
+  for (const auto [arc, part, link] : members_) {
+    flow[LinkOf(arc)] = (IsBackward(arc) ? -1 : 1) * part_flows[part][link];
+  }
+  return flow;
+}
+
+}  // namespace sureflow
