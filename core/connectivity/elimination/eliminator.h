@@ -1,0 +1,294 @@
+// Carries out a Plan. The Model (Partitions or Reachability) says what a state is.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/connectivity/elimination/elimination.h"
+#include "core/connectivity/elimination/state_table.h"
+#include "core/connectivity/elimination/view.h"
+
+namespace sureflow::connectivity {
+
+// A state's weight includes the chances of the nodes in view, so that the threshold judges a true
+// probability. Its wire takes them in only when they are forgotten, so that a circuit never
+// divides.
+template <typename Model>
+class Eliminator {
+ public:
+  Eliminator(const Core& core, const Plan& plan, PassLimits limits, const Budget& budget,
+             Circuit* circuit)
+      : topology_(core.topology),
+        core_(core),
+        plan_(plan),
+        limits_(limits),
+        circuit_(circuit),
+        most_gates_(std::min<size_t>(budget.memory_bytes() / 2 / Circuit::kBytesPerGate, 1 << 30)),
+        space_{budget.memory_bytes() / 4 * (circuit != nullptr ? 1 : 3), BudgetPoll(budget, 1024)},
+        model_(core, ranks_) {}
+
+  std::optional<Pass> Run() {
+    std::vector<Table> waiting(plan_.steps.size());
+    Table whole = Unit();
+    for (size_t i = 0; i < plan_.steps.size() && !stopped_; ++i) {
+      Table table = Take(plan_.steps[i], waiting);
+      if (plan_.steps[i].boundary.empty()) {
+        whole = Join(whole, table);
+      } else {
+        waiting[i] = std::move(table);
+      }
+    }
+    if (stopped_ || space_.poll.Expired()) return std::nullopt;
+    int failure = Circuit::kZero;
+    for (int i = 0; i < whole.states.size(); ++i) {
+      const Entry& entry = whole.states[i];
+      const bool works = model_.Works(entry.state);
+      (works ? pass_.works : pass_.fails) += entry.weight;
+      if (!works) failure = Gate(entry.wire, Circuit::kOne, failure);
+    }
+    if (circuit_ != nullptr) circuit_->set_failure(failure);
+    pass_.out_of_memory = space_.ran_out;
+    return pass_;
+  }
+
+ private:
+  using State = typename Model::State;
+  using Entry = typename StateTable<State>::Entry;
+  struct Table {
+    StateTable<State> states;
+    View view;
+  };
+  // The weight of an entry that was dropped in place. Zero will not do: a count needs even the
+  // states whose weight has underflowed.
+  static constexpr double kGone = -1;
+
+  Table Take(const Step& step, std::vector<Table>& waiting) {
+    int rank = 0;
+    const auto seat = [&](int node) {
+      ranks_[plan_.slot[node]] = rank++;
+      node_in_[plan_.slot[node]] = node;
+    };
+    seat(step.node);
+    for (const int node : step.boundary) seat(node);
+
+    Table table = step.children.empty() ? Unit() : std::move(waiting[step.children[0]]);
+    for (size_t i = 1; i < step.children.size(); ++i) {
+      table = Join(table, std::exchange(waiting[step.children[i]], Table()));
+    }
+    Meet(table, step.node);
+    for (const int link : step.links) AddLink(table, link);
+    return Forget(table, step.node);
+  }
+
+  Table Unit() {
+    Table table{StateTable<State>(space_)};
+    Add(table, model_.Blank(), 1, Circuit::kOne, Circuit::kOne);
+    return table;
+  }
+
+  // Counts a step. False once the pass must end.
+  bool Working() {
+    stopped_ = stopped_ || ++pass_.work > limits_.work || space_.poll.Expired();
+    return !stopped_;
+  }
+
+  // Whether to go on with a state of this weight. If not, it is counted as dropped.
+  bool Keep(double weight) {
+    const bool no_gates = circuit_ != nullptr && circuit_->num_gates() >= most_gates_;
+    if (no_gates) space_.ran_out = true;
+    if (weight >= limits_.threshold && !no_gates) return true;
+    pass_.dropped += std::max(weight, 0.0);
+    return false;
+  }
+
+  int Gate(int a, int b, int c) { return circuit_ != nullptr ? circuit_->MultiplyAdd(a, b, c) : 0; }
+
+  // Adds `weight`, which is the product of two wires, to `state`.
+  void Add(Table& table, const State& state, double weight, int wire, int factor) {
+    const int position = table.states.FindOrAdd(state);
+    if (position < 0) {
+      pass_.dropped += weight;
+      return;
+    }
+    Entry& entry = table.states[position];
+    entry.weight = std::max(entry.weight, 0.0) + weight;
+    entry.wire = Gate(wire, factor, entry.wire);
+  }
+
+  // Brings a node into view, unless it is already.
+  void Meet(Table& table, int node) {
+    const int slot = plan_.slot[node];
+    if (std::ranges::count(table.view.slots, slot) > 0) return;
+    table.view.slots.push_back(slot);
+    const Chance chance = topology_.nodes[node];
+    if (chance.down == 0 && !model_.Matters(node)) return;
+
+    Table next{StateTable<State>(space_), table.view};
+    next.states.Reserve(table.states.size());
+    for (int i = 0; i < table.states.size() && Working(); ++i) {
+      const Entry& entry = table.states[i];
+      if (!Keep(entry.weight)) continue;
+      State up = entry.state;
+      model_.SetUp(up, slot, node);
+      Add(next, up, entry.weight * chance.up, entry.wire, Circuit::kOne);
+      if (chance.down == 0) continue;
+      State down = entry.state;
+      model_.SetDown(down, slot);
+      Add(next, down, entry.weight * chance.down, entry.wire, Circuit::kOne);
+    }
+    table = std::move(next);
+  }
+
+  // Works in place: the states that gain weight are those that the link does not change.
+  void AddLink(Table& table, int index) {
+    const Link& link = topology_.links[index];
+    Meet(table, link.from);
+    Meet(table, link.to);
+    const int from = plan_.slot[link.from];
+    const int to = plan_.slot[link.to];
+    const bool sure = link.chance.down == 0;
+    for (int i = table.states.size() - 1; i >= 0 && Working(); --i) {
+      Entry& entry = table.states[i];
+      State joined = entry.state;
+      if (entry.weight == kGone || !model_.Connect(joined, from, to, link.directed)) continue;
+      const double weight = std::exchange(entry.weight, kGone);
+      const int wire = std::exchange(entry.wire, Circuit::kZero);
+      if (!Keep(weight)) continue;
+      if (!sure) {
+        entry.weight = weight * link.chance.down;
+        entry.wire = Gate(wire, Circuit::LinkInput(index, false), Circuit::kZero);
+      }
+      Add(table, joined, weight * link.chance.up, wire,
+          sure ? Circuit::kOne : Circuit::LinkInput(index, true));
+    }
+  }
+
+  Table Forget(const Table& table, int node) {
+    const int slot = plan_.slot[node];
+    Table next{StateTable<State>(space_), table.view};
+    std::erase(next.view.slots, slot);
+    next.view.anchors += core_.IsAnchor(node);
+    next.states.Reserve(table.states.size() / 2);
+    const bool has_input = circuit_ != nullptr && topology_.nodes[node].down > 0;
+    for (int i = 0; i < table.states.size() && Working(); ++i) {
+      const Entry& entry = table.states[i];
+      if (!Keep(entry.weight)) continue;
+      State state = entry.state;
+      const int factor =
+          has_input ? circuit_->NodeInput(node, !model_.IsDown(state, slot)) : Circuit::kOne;
+      model_.Forget(state, slot, next.view);
+      Add(next, state, entry.weight, entry.wire, factor);
+    }
+    return next;
+  }
+
+  // The table's positions, heaviest first to within a factor of two, in linear time.
+  std::vector<int> ByWeight(const Table& table) {
+    const int size = table.states.size();
+    std::vector<int> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    if (limits_.threshold == 0) return order;
+    constexpr int kExponents = 1024;
+    const auto lightness = [&](int i) {
+      const auto exponent = static_cast<int>(std::bit_cast<uint64_t>(table.states[i].weight) >> 52);
+      return std::max(kExponents - 1 - exponent, 0);
+    };
+    if (size < kExponents / 8) {
+      std::ranges::sort(order, {}, [&](int i) { return std::pair(lightness(i), i); });
+      return order;
+    }
+    std::array<int, kExponents + 1> start{};
+    for (int i = 0; i < size && !space_.poll.Expired(); ++i) ++start[lightness(i) + 1];
+    std::partial_sum(start.begin(), start.end(), start.begin());
+    for (int i = 0; i < size && !space_.poll.Expired(); ++i) order[start[lightness(i)]++] = i;
+    return order;
+  }
+
+  // The states of a table in which the same common nodes are down.
+  struct Group {
+    std::vector<int> positions;
+    std::vector<double> rest;  // The weight from each position onwards.
+  };
+
+  Table Join(const Table& first, const Table& second) {
+    Table next{StateTable<State>(space_), first.view};
+    next.view.anchors += second.view.anchors;
+    std::vector<int> common;  // Those that may fail.
+    for (const int slot : second.view.slots) {
+      if (std::ranges::count(first.view.slots, slot) == 0) {
+        next.view.slots.push_back(slot);
+      } else if (topology_.nodes[node_in_[slot]].down > 0) {
+        common.push_back(slot);
+      }
+    }
+
+    // Finds an entry's group, and the chance of the common nodes, which both weights include.
+    StateTable<State> patterns(space_);
+    std::vector<Group> groups(1);
+    const auto group_of = [&](const Entry& entry) -> std::pair<Group*, double> {
+      if (common.empty()) return {groups.data(), 1};
+      State pattern = model_.Blank();
+      double chance = 1;
+      for (const int slot : common) {
+        const bool down = model_.IsDown(entry.state, slot);
+        if (down) model_.SetDown(pattern, slot);
+        chance *= down ? topology_.nodes[node_in_[slot]].down : topology_.nodes[node_in_[slot]].up;
+      }
+      const int position = patterns.FindOrAdd(pattern);
+      if (position < 0) {
+        pass_.dropped += entry.weight;
+        return {nullptr, 0};
+      }
+      if (position >= groups.size()) groups.resize(position + 1);
+      return {&groups[position], chance};
+    };
+    for (const int i : ByWeight(second)) {
+      if (!Working()) return next;
+      if (Group* group = group_of(second.states[i]).first) group->positions.push_back(i);
+    }
+    for (Group& group : groups) {
+      group.rest.resize(group.positions.size() + 1);
+      for (int k = static_cast<int>(group.positions.size()) - 1; k >= 0 && Working(); --k) {
+        group.rest[k] = group.rest[k + 1] + second.states[group.positions[k]].weight;
+      }
+    }
+
+    for (int i = 0; i < first.states.size() && Working(); ++i) {
+      const Entry& a = first.states[i];
+      const auto [group, chance] = group_of(a);
+      if (group == nullptr) continue;
+      const double scale = chance > 0 ? a.weight / chance : 0;
+      for (size_t k = 0; k < group->positions.size() && Working(); ++k) {
+        const Entry& b = second.states[group->positions[k]];
+        if (!Keep(scale * b.weight)) {
+          pass_.dropped += scale * group->rest[k + 1];
+          break;
+        }
+        Add(next, model_.Join(a.state, first.view, b.state, second.view), scale * b.weight, a.wire,
+            b.wire);
+      }
+    }
+    return next;
+  }
+
+  const Topology& topology_;
+  const Core& core_;
+  const Plan& plan_;
+  PassLimits limits_;
+  Circuit* circuit_;
+  size_t most_gates_;
+  TableSpace space_;
+  SlotRanks ranks_{};
+  std::array<int, kMostSlots> node_in_{};  // By slot, in the current step.
+  Model model_;
+  Pass pass_;
+  bool stopped_ = false;
+};
+
+}  // namespace sureflow::connectivity

@@ -1,0 +1,16 @@
+// Estimates a reliability from random states, with 95 % Wilson intervals. Until a limit ends it,
+// the answer depends on the seed alone, whatever the number of threads.
+#pragma once
+
+#include "core/base/budget.h"
+#include "core/base/progress.h"
+#include "core/connectivity/assessment.h"
+#include "core/connectivity/criterion.h"
+#include "core/connectivity/topology.h"
+
+namespace sureflow::connectivity {
+
+Assessment Sample(const Topology& topology, const Criterion& criterion, const Precision& precision,
+                  const Budget& budget, const ProgressSink& progress);
+
+}  // namespace sureflow::connectivity
