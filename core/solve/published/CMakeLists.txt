@@ -1,0 +1,1 @@
+sureflow_module(published DEPS sureflow_solve sureflow_states)

@@ -1,0 +1,178 @@
+#include "core/solve/published/solve.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <limits>
+
+#include "core/base/status.h"
+#include "core/flow/check_flow.h"
+#include "core/solve/auto_engine.h"
+#include "core/solve/published/alternatives.h"
+#include "core/solve/published/nwce.h"
+#include "core/solve/published/sdba.h"
+#include "core/solve/published/spca.h"
+#include "core/solve/published/spea.h"
+
+namespace sureflow {
+namespace {
+
+absl::Status Validate(const SolveOptions& options) {
+  if (options.beta && !(*options.beta > 0 && *options.beta <= 1)) {
+    return BadInput("beta is %s; use a share of the best reliability above 0 and at most 1",
+                    Decimal(*options.beta));
+  }
+  const std::optional<double>& target = options.target_log_reliability;
+  if (target && !(*target <= 0 && std::isfinite(*target))) {
+    return BadInput(
+        "target_log_reliability is %s; use the logarithm of a probability above 0, "
+        "which is at most 0",
+        Decimal(*target));
+  }
+  if ((options.beta || target) && options.algorithm != SolveAlgorithm::kSpeaP &&
+      options.algorithm != SolveAlgorithm::kAuto) {
+    return BadInput(
+        "%s is set, but only the algorithms spea-p and auto stop at a target; choose "
+        "one of those, or leave it out",
+        options.beta ? "beta" : "a target reliability");
+  }
+  if (options.alternatives < 0 || options.alternatives > kMostAlternatives) {
+    return BadInput("alternatives is %d; use a number from 0 to %d", options.alternatives,
+                    kMostAlternatives);
+  }
+  if (target && options.alternatives > 0) {
+    return BadInput(
+        "a target reliability cannot be combined with alternatives, which are ranked "
+        "against each other; leave one out, or use beta");
+  }
+  return absl::OkStatus();
+}
+
+Target TargetOf(const SolveOptions& options) {
+  Target target;
+  if (options.target_log_reliability) {
+    target.weight = -*options.target_log_reliability;
+  } else if (options.algorithm == SolveAlgorithm::kSpeaP) {
+    target.gap = -std::log(kDefaultBeta);
+  }
+  if (options.beta) target.gap = -std::log(*options.beta);
+  return target;
+}
+
+RegionSolver SolverFor(SolveAlgorithm algorithm, Target target) {
+  return [=](const FlowProblem& problem, double known_bound, double cutoff, const Budget& budget,
+             const ProgressSink& progress) {
+    switch (algorithm) {
+      case SolveAlgorithm::kSpca:
+        return SolveSpca(problem, budget, progress);
+      case SolveAlgorithm::kSdba:
+        return SolveSdba(problem, budget, progress);
+      case SolveAlgorithm::kNwce:
+        return SolveNwce(problem, budget, progress);
+      case SolveAlgorithm::kSpeaT:
+        return SolveSpeaT(problem, budget, progress);
+      case SolveAlgorithm::kSpeaP:
+        return SolveSpeaP(problem, target, budget, progress);
+      case SolveAlgorithm::kAuto:
+        break;
+    }
+    return SolveAuto(problem,
+                     {.known_bound = known_bound,
+                      .target_weight = target.weight,
+                      .target_bound = cutoff,
+                      .target_gap = target.gap},
+                     budget, progress);
+  };
+}
+
+// Restates a flow on the network, and takes its reliability from the independent checker.
+absl::StatusOr<Alternative> Check(const Network& network, const FlowModel& model,
+                                  const LinkFlow& flow, double weight, double bound) {
+  Alternative plan;
+  plan.flow = model.ToEdgeFlow(flow);
+  SUREFLOW_ASSIGN_OR_RETURN(const CheckedFlow checked,
+                            CheckFlow(network, plan.flow, model.problem().demand));
+  const double checked_weight = -checked.log_reliability;
+  const double rounding = 4 * kOptimalityTolerance * weight;
+  if (checked_weight > weight + rounding || checked_weight < bound - rounding) {
+    return absl::InternalError(
+        absl::StrFormat("the flow's log reliability is %s, but the search put it between %s and %s",
+                        Decimal(checked.log_reliability), Decimal(-weight), Decimal(-bound)));
+  }
+  plan.proven = bound >= weight;
+  plan.log_reliability = checked.log_reliability;
+  plan.log_reliability_bound =
+      plan.proven ? plan.log_reliability : std::max(0.0 - bound, plan.log_reliability);
+  return plan;
+}
+
+ElementSet OnlyIn(const Plan& plan, const Plan& other, const FlowModel& model) {
+  std::vector<int> links;
+  std::ranges::set_difference(plan.links, other.links, std::back_inserter(links));
+  ElementSet elements;
+  for (const int link : links) {
+    if (const auto edge = model.EdgeOfLink(link)) elements.edges.push_back(*edge);
+    if (const auto node = model.NodeOfLink(link)) elements.nodes.push_back(*node);
+  }
+  return elements;
+}
+
+void AddWarnings(const SolveOptions& options, SolveAnswer& answer) {
+  const std::optional<double>& target = options.target_log_reliability;
+  if (target && answer.log_reliability < *target - kOptimalityTolerance * std::abs(*target)) {
+    answer.warnings.push_back(absl::StrFormat(
+        "%s the target reliability of %.9g (log %.9g)",
+        answer.log_reliability_bound < *target ? "no flow reaches" : "this flow falls short of",
+        std::exp(*target), *target));
+  }
+  const size_t found = answer.alternatives.size();
+  if (found < options.alternatives) {
+    const bool all = answer.termination == Termination::kOptimal;
+    answer.warnings.push_back(absl::StrFormat(
+        "%d of the %d plans asked for %s", found, options.alternatives,
+        all ? "can be listed: there is no other" : "could be found within the limits"));
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& options,
+                                  const Budget& budget, const ProgressSink& progress) {
+  SUREFLOW_RETURN_IF_ERROR(Validate(options));
+  SUREFLOW_ASSIGN_OR_RETURN(const FlowModel model, FlowModel::Create(network, budget));
+  SUREFLOW_RETURN_IF_ERROR(model.RequireDemandMet(network));
+  const Target target = TargetOf(options);
+  const RegionSolver solver = SolverFor(options.algorithm, target);
+
+  PlanList list;
+  if (options.alternatives > 0) {
+    list = FindPlans(model.problem(), options.alternatives, target.gap, solver, budget, progress);
+  } else {
+    SearchResult found =
+        solver(model.problem(), 0, std::numeric_limits<double>::infinity(), budget, progress);
+    list = {{{std::move(found.flow), {}, found.weight, found.bound}},
+            found.termination,
+            std::move(found.work)};
+  }
+
+  SolveAnswer answer = {.flow_value = model.problem().demand,
+                        .termination = list.termination,
+                        .work = std::move(list.work),
+                        .warnings = model.warnings()};
+  for (const Plan& plan : list.plans) {
+    SUREFLOW_ASSIGN_OR_RETURN(Alternative checked,
+                              Check(network, model, plan.flow, plan.weight, plan.bound));
+    checked.added = OnlyIn(plan, list.plans.front(), model);
+    checked.dropped = OnlyIn(list.plans.front(), plan, model);
+    answer.alternatives.push_back(std::move(checked));
+  }
+  const Alternative& best = answer.alternatives.front();
+  answer.flow = best.flow;
+  answer.log_reliability = best.log_reliability;
+  answer.log_reliability_bound = best.log_reliability_bound;
+  if (options.alternatives == 0) answer.alternatives.clear();
+  AddWarnings(options, answer);
+  return answer;
+}
+
+}  // namespace sureflow
