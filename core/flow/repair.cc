@@ -9,6 +9,13 @@
 #include "core/flow/residual.h"
 
 namespace sureflow {
+namespace {
+
+// Looks per arc after which local searches give up. Their paths are not always the shortest, so
+// nothing else bounds their number.
+constexpr int64_t kPatience = 16;
+
+}  // namespace
 
 FlowRepair::FlowRepair(const FlowProblem& problem, const Budget& budget)
     : graph_(&problem.graph),
@@ -34,11 +41,14 @@ LinkFlow FlowRepair::Flow() const {
 
 // Once nothing more goes round the link, the nodes that `from` reaches include the source and
 // leave out the sink. That cut is full, so no other flow does better.
-Amount FlowRepair::Fail(int link) {
+Amount FlowRepair::SetCapacity(int link, Amount capacity) {
+  const Amount added = value_ < demand_ ? capacity - this->capacity(link) : 0;
   int from = 0;
   int to = 0;
-  const Amount lost = Reroute(link, from, to);
-  if (lost > 0) {
+  const Amount lost = Reroute(link, capacity, from, to);
+  if (added > 0) {
+    value_ += Push(source_, sink_, std::min(demand_ - value_, added));
+  } else if (lost > 0) {
     Push(from, source_, lost);
     Push(sink_, to, lost);
     value_ -= lost;
@@ -51,16 +61,24 @@ Amount FlowRepair::ValueWithout(int link) {
   const Mark before = mark();
   int from = 0;
   int to = 0;
-  const Amount lost = Reroute(link, from, to);
+  const Amount lost = Reroute(link, 0, from, to);
   Undo(before);
   return value_ - lost;
 }
 
-Amount FlowRepair::Restore(int link) {
-  if (!failed(link)) return value_;
-  SetSpare(link, graph_->Capacity(2 * link), graph_->Capacity(2 * link + 1));
-  value_ += Push(source_, sink_, std::min(demand_ - value_, graph_->link(link).capacity));
-  return value_;
+bool FlowRepair::Relieve(int link, std::span<const Amount> room) {
+  const Amount excess = std::abs(flow(link)) - room[link];
+  if (excess <= 0) return true;
+  const int back = 2 * link + static_cast<int>(flow(link) > 0);
+  const int from = graph_->To(back);
+  const int to = graph_->From(back);
+  const int64_t patience = work_ + kPatience * std::ssize(spare_);
+  Amount left = excess;
+  room_ = room;
+  for (bool more = true; more && left > 0 && work_ <= patience;) more = Search(from, to, left);
+  room_ = {};
+  if (left < excess) Send(back, to, from, excess - left);
+  return left == 0;
 }
 
 FlowRepair::Mark FlowRepair::mark() const {
@@ -80,6 +98,12 @@ void FlowRepair::Undo(const Mark& mark) {
   value_ = mark.value;
 }
 
+inline Amount FlowRepair::Usable(int arc) const {
+  if (room_.empty() || spare_[arc] == 0) return spare_[arc];
+  const Amount amount = flow(LinkOf(arc));
+  return std::min(spare_[arc], room_[LinkOf(arc)] + (IsBackward(arc) ? amount : -amount));
+}
+
 void FlowRepair::NoteOpen(int arc) {
   const int from = graph_->From(arc);
   const int to = graph_->To(arc);
@@ -96,28 +120,29 @@ void FlowRepair::SetSpare(int link, Amount forward, Amount backward) {
   spare_[arc + 1] = backward;
 }
 
-inline void FlowRepair::Send(int arc, int from, int to, Amount amount) {
+void FlowRepair::Send(int arc, int from, int to, Amount amount) {
   changes_.push_back({LinkOf(arc), spare_[arc & ~1], spare_[arc | 1]});
   if (spare_[Reverse(arc)] == 0 && (IsTerminal(from) || IsTerminal(to))) NoteOpen(Reverse(arc));
   spare_[arc] -= amount;
   spare_[Reverse(arc)] += amount;
 }
 
-// Removes `link` and returns the part of its amount that is stuck at `from` and missing at `to`.
-Amount FlowRepair::Reroute(int link, int& from, int& to) {
+// Resizes `link` and returns the part of its amount that is stuck at `from` and missing at `to`.
+Amount FlowRepair::Reroute(int link, Amount capacity, int& from, int& to) {
   const Amount amount = flow(link);
-  SetSpare(link, 0, 0);
-  if (amount == 0) return 0;
+  const Amount kept = std::clamp(amount, -capacity, capacity);
+  SetSpare(link, capacity - kept, (graph_->link(link).undirected ? capacity : 0) + kept);
+  const Amount excess = std::abs(amount - kept);
+  if (excess == 0) return 0;
   const int arc = 2 * link + static_cast<int>(amount < 0);
   from = graph_->From(arc);
   to = graph_->To(arc);
-  return std::abs(amount) - Push(from, to, std::abs(amount));
+  return excess - Push(from, to, excess);
 }
 
 Amount FlowRepair::Push(int from, int to, Amount limit) {
   if (from == to || interrupted_) return limit;
-  // These paths are not always the shortest, so nothing else bounds their number.
-  const int64_t patience = work_ + 16 * static_cast<int64_t>(spare_.size());
+  const int64_t patience = work_ + kPatience * std::ssize(spare_);
   Amount left = limit;
   while (left > 0 && Search(from, to, left)) {
     if (left > 0 && work_ > patience) return limit - left + PushByBlockingFlows(from, to, left);
@@ -128,7 +153,7 @@ Amount FlowRepair::Push(int from, int to, Amount limit) {
 Amount FlowRepair::PushByBlockingFlows(int from, int to, Amount limit) {
   Residual residual(*graph_);
   for (int link = 0; link < graph_->num_links(); ++link) {
-    residual.SetLink(link, failed(link) ? 0 : graph_->link(link).capacity, flow(link));
+    residual.SetLink(link, capacity(link), flow(link));
   }
   const std::optional<Amount> sent = residual.Push(from, to, limit, budget_);
   if (!sent) {
@@ -165,11 +190,11 @@ inline FlowRepair::Outcome FlowRepair::Augment(int tail, int arc, int head, Amou
   Amount in_trees = left;
   for (const int end : {tail, head}) {
     for (const Label* at = &labels_[end]; at->arc >= 0; at = &labels_[at->parent]) {
-      in_trees = std::min(in_trees, spare_[at->arc]);
+      in_trees = std::min(in_trees, Usable(at->arc));
       ++work_;
     }
   }
-  const Amount amount = std::min(in_trees, spare_[arc]);
+  const Amount amount = std::min(in_trees, Usable(arc));
   Send(arc, tail, head, amount);
   for (const int end : {tail, head}) {
     for (int node = end; labels_[node].arc >= 0; node = labels_[node].parent) {
@@ -196,7 +221,7 @@ inline FlowRepair::Outcome FlowRepair::Expand(Amount& left) {
     const auto [out, other] = steps[i];
     const int arc = kBackward ? Reverse(out) : out;
     const uint32_t stamp = labels_[other].stamp;
-    if (stamp == own || spare_[arc] == 0) continue;
+    if (stamp == own || Usable(arc) <= 0) continue;
     if (stamp != (own ^ 1)) {
       Reach(side, other, {own, arc, node});
       continue;

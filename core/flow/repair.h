@@ -10,6 +10,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -40,14 +41,23 @@ class FlowRepair {
   }
   LinkFlow Flow() const;
   Amount spare(int arc) const { return spare_[arc]; }
+  Amount capacity(int link) const {
+    return (spare_[2 * link] + spare_[2 * link + 1]) / (graph_->link(link).undirected ? 2 : 1);
+  }
   bool failed(int link) const { return spare_[2 * link] == 0 && spare_[2 * link + 1] == 0; }
 
   // Takes `link` out, if it is not out already, and returns the new value().
-  Amount Fail(int link);
+  Amount Fail(int link) { return SetCapacity(link, 0); }
   // Puts `link` back, if it is out, and returns the new value().
-  Amount Restore(int link);
+  Amount Restore(int link) { return SetCapacity(link, graph_->link(link).capacity); }
+  // The same for a link that works in part.
+  Amount SetCapacity(int link, Amount capacity);
   // What Fail(link) would return. It changes nothing, and is faster than Fail and Undo.
   Amount ValueWithout(int link);
+
+  // Moves flow off `link` until it carries no more than room[link], as far as that is possible
+  // without raising any other link's amount above its own room. Returns whether it got there.
+  bool Relieve(int link, std::span<const Amount> room);
 
   Mark mark() const;
   void Undo(const Mark& mark);
@@ -88,10 +98,11 @@ class FlowRepair {
   std::vector<FlowGraph::Step>& OpenArcs(int terminal, bool backward) {
     return open_arcs_[2 * static_cast<int>(terminal == sink_) + static_cast<int>(backward)];
   }
+  Amount Usable(int arc) const;
   void NoteOpen(int arc);
   void SetSpare(int link, Amount forward, Amount backward);
   void Send(int arc, int from, int to, Amount amount);
-  Amount Reroute(int link, int& from, int& to);
+  Amount Reroute(int link, Amount capacity, int& from, int& to);
   Amount Push(int from, int to, Amount limit);
   Amount PushByBlockingFlows(int from, int to, Amount limit);
   bool Search(int from, int to, Amount& left);
@@ -108,6 +119,7 @@ class FlowRepair {
   Budget budget_;
   Amount value_;
   std::vector<Amount> spare_;
+  std::span<const Amount> room_;  // Empty except during Relieve.
   std::vector<Change> changes_;
   // For each terminal and direction, a list that includes every step with spare capacity.
   std::array<std::vector<FlowGraph::Step>, 4> open_arcs_;

@@ -71,6 +71,14 @@ TEST(FlowRepairTest, MatchesAFreshMaximumFlowThroughFailuresReturnsAndUndos) {
         down[link] = false;
         repair.Restore(link);
       } else {
+        std::vector<Amount> room = repair.Flow();
+        for (Amount& amount : room) amount = std::abs(amount) + random.Below(3);
+        room[link] /= 2;
+        const bool relieved = repair.Relieve(link, room);
+        ASSERT_EQ(relieved, std::abs(repair.flow(link)) <= room[link]);
+        for (int i = 0; i < room.size(); ++i) {
+          ASSERT_TRUE(i == link || std::abs(repair.flow(i)) <= room[i]);
+        }
         marks.emplace_back(repair.mark(), down);
         down[link] = true;
         const Amount foreseen = repair.ValueWithout(link);
