@@ -1,0 +1,1 @@
+sureflow_module(reliability DEPS sureflow_states)

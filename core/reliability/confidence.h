@@ -1,0 +1,35 @@
+// 95 % confidence intervals that stay honest when few or no samples show anything.
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/estimate.h"
+#include "core/reliability/tally.h"
+
+namespace sureflow {
+
+// The chance of an event seen `count` times in `trials`. With no trials, [0, 1].
+//
+// Source: Wilson's score interval with continuity correction; method 4 of Newcombe, Statistics in
+//         Medicine 17 (1998).
+Estimate Proportion(int64_t count, int64_t trials);
+
+// The mean excess per sample, where no excess is above `demand`. The upper end allows for one more
+// excess than was seen: as large as the largest, or up to the demand if few were seen.
+//
+// Source: the gamma interval of Fay and Feuer, Statistics in Medicine 16 (1997).
+Estimate MeanExcess(const SampleTally& tally, Amount demand);
+
+// offset + factor * estimate, for a factor of at least 0.
+inline Estimate Scaled(const Estimate& estimate, double factor, double offset = 0) {
+  return {offset + factor * estimate.value, offset + factor * estimate.lower,
+          offset + factor * estimate.upper};
+}
+
+inline double HalfWidth(const Estimate& estimate) { return (estimate.upper - estimate.lower) / 2; }
+
+// Cuts a sampled interval down to proved bounds. One whose value lies outside them is moved in
+// first, or a stray sample would leave a sliver that looks precise.
+Estimate Within(const Estimate& sampled, const Estimate& proved);
+
+}  // namespace sureflow

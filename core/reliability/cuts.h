@@ -1,0 +1,60 @@
+// Cuts that explain most failures, and whose chance of falling short is known exactly.
+//
+// A cut that cannot carry the demand proves a shortfall, whatever the rest of the network does.
+// No two of these cuts count the same link, so they fall short independently, each with a chance
+// that a convolution gives. Samples then only have to estimate what the cuts miss.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/states/level_problem.h"
+#include "core/states/level_walk.h"
+
+namespace sureflow {
+
+// A link below its top level.
+struct Outage {
+  int link;
+  Amount capacity;
+};
+
+// Some of the links across a cut, the others being taken at their top levels.
+struct Cut {
+  std::vector<int> links;
+  Amount slack = 0;  // The capacity that it can lose and still carry the demand.
+  Amount unit = 1;   // Each link's loss is rounded down to a multiple of this.
+  Chance holds;
+  double mean_deficit = 0;
+};
+
+// The cut between the nodes marked in `source_side` and the rest, if it can fall short at all.
+std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side);
+
+// The cuts round the two terminals, and one for each link whose loss alone lowers the flow.
+std::vector<Cut> ObviousCuts(const LevelProblem& problem, const Budget& budget);
+
+class CutSet {
+ public:
+  CutSet() = default;
+  // Takes the likeliest candidates first, and from each later one the links not yet counted. If
+  // the budget ends it takes fewer.
+  CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const Budget& budget);
+
+  // The deficit of the first cut that falls short, or 0. `losses` is scratch space.
+  Amount Floor(std::span<const Outage> outages, std::vector<Amount>& losses) const;
+
+  const Chance& all_hold() const { return all_hold_; }
+  double mean_floor() const { return mean_floor_; }
+
+ private:
+  const LevelProblem* problem_ = nullptr;
+  std::vector<Cut> cuts_;
+  std::vector<int> cut_of_link_;
+  Chance all_hold_;
+  double mean_floor_ = 0;
+};
+
+}  // namespace sureflow

@@ -1,0 +1,100 @@
+#include "core/reliability/proof.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "core/reliability/confidence.h"
+
+namespace sureflow {
+namespace {
+
+// Narrows `known` to the range from `lower` to `lower + width`. An exact figure stands. Bounds that
+// meet only by rounding do not make one.
+void Tighten(Estimate& known, double lower, double width) {
+  if (known.lower == known.upper) return;
+  const double low = std::clamp(lower, known.lower, known.upper);
+  const double high = std::clamp(lower + width, known.lower, known.upper);
+  known = width == 0 || low < high ? Estimate::Between(low, high)
+                                   : Estimate::Between(std::nextafter(low, known.lower),
+                                                       std::nextafter(low, known.upper));
+}
+
+// Subtracts the smaller pair of figures, which loses fewer digits.
+double Importance(const Masses& failed, const Masses& working) {
+  const bool by_failing = failed.failing < working.carrying;
+  const double larger = by_failing ? failed.failing : working.carrying;
+  const double difference =
+      larger - (by_failing ? working.failing + working.open : failed.carrying + failed.open);
+  return difference < 1e-13 * larger ? 0 : difference;
+}
+
+}  // namespace
+
+Figures UnknownFigures(const FlowProblem& problem) {
+  return {.shortfall = Estimate::Between(0, static_cast<double>(problem.demand))};
+}
+
+std::vector<LinkFigures> UnknownLinkFigures(const FlowProblem& problem, int judged_links) {
+  std::vector<LinkFigures> links;
+  const Estimate unknown = Estimate::Between(0, 1);
+  for (int i = 0; i < judged_links; ++i) {
+    const Link& link = problem.graph.link(i);
+    const Estimate importance = link.capacity == 0 ? Estimate::Exactly(0) : unknown;
+    links.push_back({unknown, unknown, importance, Scaled(importance, link.chance.down)});
+  }
+  return links;
+}
+
+void Descent::Record(const Walk& walk) {
+  work_ += walk.work;
+  blocked_ = walk.cut_short;
+  if (blocked_) return;
+  finished_ = walk.heaviest_leftover == 0;
+  leftovers_ = {walk.leftover_probability, leftovers_[0], leftovers_[1]};
+  if (walk.work < 3 * last_work_) step_ = std::min(step_ * step_, 1e6);
+  if (walk.work > 8 * last_work_) step_ = std::max(2.0, std::sqrt(step_));
+  last_work_ = walk.work;
+  next_.threshold = std::min(next_.threshold / step_, walk.heaviest_leftover / 2);
+}
+
+Proof::Proof(const FlowProblem& problem, const Reduction& reduction, int judged_links)
+    : problem_(problem),
+      reduction_(reduction),
+      figures_(UnknownFigures(problem)),
+      links_(UnknownLinkFigures(problem, judged_links)) {}
+
+Walk Proof::Explore(Descent& descent, int64_t most_work, const Budget& budget) const {
+  WalkOptions options = descent.next();
+  options.given_levels = !links_.empty();
+  options.most_work = most_work;
+  Walk walk = WalkLevels(reduction_.problem(), options, budget);
+  descent.Record(walk);
+  return walk;
+}
+
+void Proof::Accept(const Walk& walk, const Budget& budget) {
+  intervals_ = std::max(intervals_, walk.intervals);
+  Tighten(figures_.reliability, walk.masses.carrying, walk.masses.open);
+  Tighten(figures_.unreliability, walk.masses.failing, walk.masses.open);
+  Tighten(figures_.shortfall, walk.least_shortfall, walk.shortfall_gap);
+  if (links_.empty()) return;
+  const std::optional<std::vector<LinkMasses>> masses = reduction_.Unfold(walk, budget);
+  if (!masses) return;
+  for (int i = 0; i < links_.size(); ++i) {
+    const auto& [failed, working] = (*masses)[i];
+    LinkFigures& link = links_[i];
+    Tighten(link.reliability_if_failed, failed.carrying, failed.open);
+    Tighten(link.unreliability_if_failed, failed.failing, failed.open);
+    Tighten(link.importance, Importance(failed, working), failed.open + working.open);
+    link.gain = Scaled(link.importance, problem_.graph.link(i).chance.down);
+  }
+}
+
+void Proof::Accept(const CutSet& cuts) {
+  Tighten(figures_.reliability, 0, cuts.all_hold().up);
+  Tighten(figures_.unreliability, cuts.all_hold().down, cuts.all_hold().up);
+  Tighten(figures_.shortfall, cuts.mean_floor(), static_cast<double>(problem_.demand));
+}
+
+}  // namespace sureflow

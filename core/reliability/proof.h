@@ -1,0 +1,68 @@
+// Proved bounds on every figure, tightened by walks that go ever deeper into the state space.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/reliability/design.h"
+#include "core/reliability/reduction.h"
+#include "core/reliability/reliability.h"
+
+namespace sureflow {
+
+// What is known before any work: nothing, except that an absent link does not matter.
+Figures UnknownFigures(const FlowProblem& problem);
+std::vector<LinkFigures> UnknownLinkFigures(const FlowProblem& problem, int judged_links);
+
+// Chooses thresholds so that each walk takes a few times the work of the one before.
+class Descent {
+ public:
+  explicit Descent(bool shortfall) { next_.shortfall = shortfall; }
+
+  const WalkOptions& next() const { return next_; }
+  void Record(const Walk& walk);
+  void Abandon() { blocked_ = true; }
+
+  bool finished() const { return finished_; }  // Nothing is left over.
+  bool blocked() const { return blocked_; }    // The last walk was cut short.
+  // Whether the last two walks left over less than half as much as the walk before them.
+  bool converging() const { return leftovers_[0] < leftovers_[2] / 2; }
+  double leftover_probability() const { return leftovers_[0]; }
+  int64_t work() const { return work_; }
+
+ private:
+  WalkOptions next_ = {.threshold = 1};
+  double step_ = 4;
+  std::array<double, 3> leftovers_ = {1, 1, 1};
+  int64_t last_work_ = 0;
+  int64_t work_ = 0;
+  bool finished_ = false;
+  bool blocked_ = false;
+};
+
+class Proof {
+ public:
+  // `problem` and `reduction` must outlive this.
+  Proof(const FlowProblem& problem, const Reduction& reduction, int judged_links);
+
+  // Takes the next walk of `descent`. The figures change only with Accept.
+  Walk Explore(Descent& descent, int64_t most_work, const Budget& budget) const;
+  void Accept(const Walk& walk, const Budget& budget);
+  // Adds what the cuts alone prove.
+  void Accept(const CutSet& cuts);
+
+  const Figures& figures() const { return figures_; }
+  const std::vector<LinkFigures>& links() const { return links_; }
+  int64_t intervals() const { return intervals_; }
+
+ private:
+  const FlowProblem& problem_;
+  const Reduction& reduction_;
+  Figures figures_;
+  std::vector<LinkFigures> links_;
+  int64_t intervals_ = 0;
+};
+
+}  // namespace sureflow

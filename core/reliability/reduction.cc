@@ -1,0 +1,247 @@
+#include "core/reliability/reduction.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <unordered_map>
+#include <utility>
+
+#include "core/flow/cycles.h"
+#include "core/flow/residual.h"
+#include "core/reliability/convolution.h"
+
+namespace sureflow {
+namespace {
+
+using Kind = ReducedPart::Kind;
+
+struct Limits {
+  int64_t pairs_per_fold;  // Zero: fold everything, and work out no tables.
+  int64_t pairs_in_all;
+};
+constexpr Limits kShapeOnly = {0, 0};
+constexpr Limits kModest = {256, 4'000'000};
+constexpr Limits kGenerous = {2'000'000, 1'000'000'000};
+constexpr int kFewLinks = 12;
+
+class Folder {
+ public:
+  struct Edge {
+    int tail;
+    int head;
+    bool undirected;
+    int part;
+    bool sealed = false;  // It must stay a link of its own.
+    bool alive = true;
+  };
+
+  Folder(const FlowProblem& problem, int judged_links, Limits limits, const Budget& budget)
+      : problem_(problem),
+        judged_links_(judged_links),
+        limits_(limits),
+        budget_(budget),
+        levels_left_(static_cast<int64_t>(budget.memory_bytes() / 160)),
+        incident_(problem.graph.num_nodes()),
+        degree_(problem.graph.num_nodes()) {}
+
+  // Returns false if the budget ends.
+  bool Run() {
+    BudgetPoll poll(budget_);
+    between_.reserve(problem_.graph.num_links());
+    for (int i = 0; i < problem_.graph.num_links(); ++i) {
+      if (expired_ || poll.Expired()) return false;
+      const Link& link = problem_.graph.link(i);
+      if (link.capacity == 0 || link.chance.up == 0) continue;
+      parts.push_back({.first = i, .levels = LevelsOf(link)});
+      const bool sealed = i < judged_links_ && link.chance.down == 0;
+      if (sealed) parts.back().levels = {{0, 0}, {link.capacity, 1}};
+      Add({link.tail, link.head, link.undirected, static_cast<int>(parts.size()) - 1, sealed});
+    }
+    for (int node = 0; node < degree_.size(); ++node) pending_.push_back(node);
+    while (!pending_.empty()) {
+      if (expired_ || poll.Expired()) return false;
+      const int node = pending_.back();
+      pending_.pop_back();
+      if (node != problem_.source && node != problem_.sink && degree_[node] <= 2) Bypass(node);
+    }
+    std::erase_if(edges, [](const Edge& edge) { return !edge.alive; });
+    return !expired_;
+  }
+
+  std::vector<ReducedPart> parts;
+  std::vector<Edge> edges;
+  bool refused_a_fold = false;
+
+ private:
+  std::optional<int> Fold(Kind kind, const Edge& a, const Edge& b) {
+    if (a.sealed || b.sealed) return std::nullopt;
+    ReducedPart part{kind, a.part, b.part};
+    if (limits_.pairs_per_fold > 0) {
+      std::vector<Level>& first = parts[a.part].levels;
+      std::vector<Level>& second = parts[b.part].levels;
+      const int64_t pairs = std::ssize(first) * std::ssize(second);
+      if (pairs > std::min({limits_.pairs_per_fold, limits_.pairs_in_all, levels_left_})) {
+        refused_a_fold = true;
+        return std::nullopt;
+      }
+      part.levels = Convolve(first, second, kind == Kind::kSeries, problem_.demand);
+      limits_.pairs_in_all -= pairs;
+      levels_left_ -= std::ssize(part.levels);
+      if (judged_links_ == 0) {
+        levels_left_ += std::ssize(first) + std::ssize(second);
+        first = std::vector<Level>();
+        second = std::vector<Level>();
+      }
+      if (pairs > kModest.pairs_per_fold) expired_ = budget_.Expired();
+    }
+    parts.push_back(std::move(part));
+    return static_cast<int>(parts.size()) - 1;
+  }
+
+  void Add(Edge edge) {
+    // No flow needs to enter the source or leave the sink.
+    const auto useless = [&] { return edge.head == problem_.source || edge.tail == problem_.sink; };
+    if (edge.undirected) {
+      if (edge.tail > edge.head) std::swap(edge.tail, edge.head);
+      if (useless()) std::swap(edge.tail, edge.head);
+      edge.undirected = edge.tail != problem_.source && edge.head != problem_.sink;
+    }
+    if (useless() || edge.tail == edge.head) return;
+    const int index = static_cast<int>(edges.size());
+    if (!edge.sealed) {
+      const uint64_t key = (static_cast<uint64_t>(edge.tail) << 32) +
+                           2 * static_cast<uint64_t>(edge.head) + (edge.undirected ? 1 : 0);
+      const auto [place, is_first] = between_.try_emplace(key, index);
+      if (!is_first && edges[place->second].alive) {
+        Edge& twin = edges[place->second];
+        if (const std::optional<int> part = Fold(Kind::kParallel, twin, edge)) {
+          twin.part = *part;
+          return;
+        }
+      }
+      place->second = index;
+    }
+    edges.push_back(edge);
+    for (const int node : {edge.tail, edge.head}) {
+      incident_[node].push_back(index);
+      ++degree_[node];
+    }
+  }
+
+  void Remove(int index) {
+    edges[index].alive = false;
+    for (const int node : {edges[index].tail, edges[index].head}) {
+      --degree_[node];
+      pending_.push_back(node);
+    }
+  }
+
+  void Bypass(int node) {
+    std::vector<int>& around = incident_[node];
+    std::erase_if(around, [&](int index) { return !edges[index].alive; });
+    if (around.empty()) return;
+    if (around.size() == 1) return Remove(around[0]);
+    const Edge a = edges[around[0]];
+    const Edge b = edges[around[1]];
+    const int end_a = a.tail + a.head - node;
+    const int end_b = b.tail + b.head - node;
+    const auto passes = [&](const Edge& in, const Edge& out) {
+      return (in.undirected || in.head == node) && (out.undirected || out.tail == node);
+    };
+    const bool useful = end_a != end_b && (passes(a, b) || passes(b, a));
+    const std::optional<int> part = useful ? Fold(Kind::kSeries, a, b) : std::nullopt;
+    if (useful && !part) return;
+    Remove(around[0]);
+    Remove(around[1]);
+    if (!part) return;
+    Add(passes(a, b) ? Edge{end_a, end_b, passes(b, a), *part} : Edge{end_b, end_a, false, *part});
+  }
+
+  const FlowProblem& problem_;
+  int judged_links_;
+  Limits limits_;
+  const Budget& budget_;
+  int64_t levels_left_;
+  bool expired_ = false;
+  std::vector<std::vector<int>> incident_;
+  std::vector<int> degree_;
+  std::vector<int> pending_;
+  std::unordered_map<uint64_t, int> between_;  // The latest edge of each kind between two nodes.
+};
+
+}  // namespace
+
+std::vector<Level> LevelsOf(const Link& link) {
+  if (link.capacity == 0 || link.chance.up == 0) return {{0, 1}};
+  if (link.chance.down == 0) return {{link.capacity, 1}};
+  return {{0, link.chance.down}, {link.capacity, link.chance.up}};
+}
+
+std::optional<Reduction> Reduction::Create(const FlowProblem& problem, int judged_links,
+                                           const Budget& budget) {
+  std::optional<Folder> folder(std::in_place, problem, judged_links, kModest, budget);
+  if (!folder->Run()) return std::nullopt;
+  if (folder->refused_a_fold) {
+    Folder shape(problem, judged_links, kShapeOnly, budget);
+    if (!shape.Run()) return std::nullopt;
+    if (shape.edges.size() <= kFewLinks) {
+      folder.emplace(problem, judged_links, kGenerous, budget);
+      if (!folder->Run()) return std::nullopt;
+    }
+  }
+
+  Reduction reduction;
+  std::vector<int> number(problem.graph.num_nodes(), -1);
+  int num_nodes = 0;
+  const auto renumber = [&](int node) {
+    if (number[node] < 0) number[node] = num_nodes++;
+    return number[node];
+  };
+  FlowProblem& top = reduction.problem_.top;
+  top.source = renumber(problem.source);
+  top.sink = renumber(problem.sink);
+  std::vector<Link> links;
+  for (const Folder::Edge& edge : folder->edges) {
+    const std::vector<Level>& levels = folder->parts[edge.part].levels;
+    links.push_back(
+        {renumber(edge.tail), renumber(edge.head), levels.back().capacity, edge.undirected});
+    reduction.problem_.tables.emplace_back(levels);
+    reduction.part_of_link_.push_back(edge.part);
+  }
+  top.graph = FlowGraph(num_nodes, std::move(links));
+  top.demand = problem.demand;
+  Residual residual(top.graph);
+  if (!residual.Push(top.source, top.sink, top.demand, budget)) return std::nullopt;
+  top.flow = residual.Flow();
+  CancelCycles(top.graph, top.flow);
+  reduction.judged_links_ = judged_links;
+  if (judged_links > 0) reduction.parts_ = std::move(folder->parts);
+  return reduction;
+}
+
+std::optional<std::vector<LinkMasses>> Reduction::Unfold(const Walk& walk,
+                                                         const Budget& budget) const {
+  std::vector<LinkMasses> links(judged_links_, {walk.masses, walk.masses});
+  std::vector<std::vector<Masses>> given(parts_.size());
+  for (int link = 0; link < part_of_link_.size(); ++link) {
+    given[part_of_link_[link]] = walk.given_level[link];
+  }
+  for (size_t index = parts_.size(); index-- > 0;) {
+    const ReducedPart& part = parts_[index];
+    const std::vector<Masses> whole = std::move(given[index]);
+    if (whole.empty()) continue;
+    if (part.kind == Kind::kLink) {
+      if (part.first < judged_links_) links[part.first] = {whole.front(), whole.back()};
+      continue;
+    }
+    if (whole.size() > kModest.pairs_per_fold && budget.Expired()) return std::nullopt;
+    for (const auto& [own, other] :
+         {std::pair(part.first, part.second), std::pair(part.second, part.first)}) {
+      given[own] = MassesGivenOne(parts_[own].levels, parts_[other].levels,
+                                  part.kind == Kind::kSeries, part.levels, whole);
+    }
+  }
+  return links;
+}
+
+}  // namespace sureflow

@@ -1,0 +1,82 @@
+// Capacity reliability: the chance that the surviving network carries the demand, the expected
+// shortfall, and how much each link matters to that chance.
+//
+// Method: series and parallel parts are settled by convolution. What is left is split into
+//         disjoint intervals of states, the heavy ones first, which gives proved bounds and in the
+//         end the exact figures. Where that converges slowly, the part not yet settled is sampled.
+// Source: Li, Key edges of uncertain graphs by flow and reliability (2016), 2.2 and 2.3.3.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/base/budget.h"
+#include "core/base/estimate.h"
+#include "core/base/progress.h"
+#include "core/flow/flow_problem.h"
+#include "core/reliability/tally.h"
+
+namespace sureflow {
+
+enum class ReliabilityMethod {
+  kAuto,
+  kExact,        // Until the reliability is exact or, after a long time, has 13 digits.
+  kBounds,       // Until proved bounds meet the relative error.
+  kSample,       // With variance reduction.
+  kPlainSample,  // Without.
+};
+
+struct ReliabilityOptions {
+  ReliabilityMethod method = ReliabilityMethod::kAuto;
+  // The work ends once half the unreliability's interval is at most this share of its value, each
+  // link's gain is known as closely, and the shortfall to within five times this share.
+  double relative_error = 0.01;
+  bool shortfall = true;  // False saves time, and leaves expected_shortfall as loose bounds.
+  int judged_links = 0;   // Links 0 to judged_links - 1 get figures of their own.
+  // Demand beyond the problem's that no state can carry: FlowModel::shortfall().
+  Amount unmet_demand = 0;
+
+  uint64_t seed = 0;
+  // If positive, exactly this many samples are drawn, whatever the relative error.
+  int64_t samples = 0;
+  // Draws only one of `shard_count` equal parts of those samples.
+  int shard_index = 0;
+  int shard_count = 1;
+  // If any are given nothing is drawn: the answer is worked out from these shards.
+  std::vector<SampleTally> shards;
+
+  ProgressSink progress;
+};
+
+// These are given for links that never fail too. An absent link has no importance.
+struct LinkFigures {
+  Estimate reliability_if_failed;
+  Estimate unreliability_if_failed;
+  Estimate importance;  // The reliability with it working, minus that with it failed.
+  Estimate gain;        // The reliability gained if it never failed.
+};
+
+struct ReliabilityResult {
+  Termination termination = Termination::kOptimal;
+  Method method = Method::kExact;  // Of the reliability and the unreliability.
+  Estimate reliability;
+  Estimate unreliability;
+  Method shortfall_method = Method::kExact;
+  Estimate expected_shortfall;  // In the units of Amount.
+  Method link_method = Method::kExact;
+  std::vector<LinkFigures> links;  // One per judged link.
+
+  int64_t intervals = 0;             // Of states, in the deepest decomposition.
+  std::optional<SampleTally> tally;  // If anything was sampled.
+};
+
+// When the budget ends the result holds what was reached, if only the bounds 0 and 1. Fails only
+// for options that contradict each other. With `samples` set, and unless the budget ends first,
+// the result depends on neither the clock nor the number of threads.
+absl::StatusOr<ReliabilityResult> ComputeReliability(const FlowProblem& problem,
+                                                     const ReliabilityOptions& options,
+                                                     const Budget& budget);
+
+}  // namespace sureflow

@@ -1,0 +1,72 @@
+// Draws states and finds their flows, by repairing one base flow and undoing the repair.
+//
+// Sample i depends only on the seed and on i, so it does not matter which thread or machine draws
+// it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/flow/repair.h"
+#include "core/reliability/design.h"
+#include "core/reliability/tally.h"
+
+namespace sureflow {
+
+// What to find out about each state.
+struct SampleQuestions {
+  uint64_t seed = 0;
+  bool shortfall = true;
+  // If positive, the samples count which of these links are decisive, and nothing else. That
+  // requires a design with no cuts over links of at most two levels.
+  int judged_links = 0;
+};
+
+// One thread's means of sampling. `design` must outlive it.
+class Trial {
+ public:
+  Trial(const SamplingDesign& design, const SampleQuestions& questions, const Budget& budget);
+
+  // Adds sample `index` to `tally`. Returns false, adding nothing, if the budget ends.
+  bool Run(int64_t index, SampleTally& tally);
+
+  // The last sample's state and flow.
+  const DrawnState& state() const { return state_; }
+  const FlowRepair& repair() const { return repair_; }
+  int64_t work() const { return work_ + repair_.work(); }
+
+ private:
+  bool Expired();
+  bool ApplyOutages(bool stop_when_short);
+  bool CountDecisive(SampleTally& tally);
+
+  const SamplingDesign& design_;
+  SampleQuestions questions_;
+  Budget budget_;
+  FlowRepair repair_;
+  FlowRepair::Mark start_;
+  DrawnState state_;
+  std::vector<int> decisive_;
+  int64_t work_ = 0;
+  int64_t next_poll_ = 0;
+};
+
+// Shares samples among the budget's threads.
+class Sampler {
+ public:
+  Sampler(const SamplingDesign& design, const SampleQuestions& questions, const Budget& budget);
+
+  // Adds samples `first` to `first + count - 1` to `tally`. Returns false if the budget ended
+  // before all were drawn.
+  bool Run(int64_t first, int64_t count, SampleTally& tally);
+
+ private:
+  const SamplingDesign& design_;
+  SampleQuestions questions_;
+  Budget budget_;
+  std::vector<std::unique_ptr<Trial>> trials_;
+};
+
+}  // namespace sureflow
