@@ -6,6 +6,7 @@
 
 #include "core/formats/decode.h"
 #include "core/formats/tables/elements.h"
+#include "core/formats/tables/outages.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -158,8 +159,13 @@ void Adjust(NetworkSpec& spec, Reading& reading) {
   RecogniseGrid(spec, options.undirected);
   if (options.undirected) MakeUndirected(spec, reading);
   if (options.capacity) FillCapacities(spec, *options.capacity, reading);
+  if (options.outages) {
+    Reading table = reading.Of(*options.outages);
+    ReadOutageTable(Decode(table), table, spec);
+  }
   if (!options.outage_profile.empty()) ApplyProfile(spec, options.outage_profile, reading);
   if (options.probability) ApplyProbability(spec, *options.probability, reading);
+  FillChances(spec, [](EdgeKind) { return std::nullopt; });
   if (!options.without.empty()) TakeOut(spec, options.without, reading);
   if (!options.sources.empty()) spec.sources = options.sources;
   if (!options.sinks.empty()) spec.sinks = options.sinks;

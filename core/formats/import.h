@@ -55,7 +55,9 @@ struct ImportOptions {
   std::string encoding;   // An iconv name, for text that is not Unicode. Empty: detect it.
   char decimal_mark = 0;  // '.' or ',' in tables. 0: detect it.
 
-  std::optional<InputFile> nodes;     // A table of node attributes.
+  std::optional<InputFile> nodes;  // A table of node attributes.
+  // Like InputFile::columns, for the attributes that GML and GraphML give their nodes.
+  std::map<std::string, std::string> node_attributes;
   std::optional<InputFile> outages;   // A table of outage data; it overrides the network's own.
   std::string outage_profile;         // "ieee-rts", for equipment that still has no probability.
   std::optional<double> probability;  // For edges that still have none after that.

@@ -93,6 +93,12 @@ void ReadAttributes(Table& table, int row, NodeSpec& node) {
   }
 }
 
+void ReadRole(const Table& table, int row, const std::string& id, NetworkSpec& spec) {
+  const std::string role = KeyOf(table.Text(row, Field::kRole));
+  if (role == "source") spec.sources.push_back(id);
+  if (role == "sink") spec.sinks.push_back(id);
+}
+
 std::string CapacityUnit(const Table& table) {
   const std::string& unit = table.unit(Field::kCapacity);
   if (KeyOf(table.column(Field::kCapacity).heading) == "linkspeedraw") return "bit/s";
@@ -169,8 +175,7 @@ void ReadNodeTable(std::string_view text, Reading& reading, NetworkSpec& spec) {
   for (size_t i = 0; i < spec.nodes.size(); ++i) index_of.try_emplace(spec.nodes[i].id, i);
   std::vector<int> line_of(spec.nodes.size());
   std::vector<size_t> order;
-  std::vector<std::string> sources;
-  std::vector<std::string> sinks;
+  NetworkSpec roles;
   Tally unknown;
   for (int row = 0; row < table.rows(); ++row) {
     reading.Poll();
@@ -187,12 +192,10 @@ void ReadNodeTable(std::string_view text, Reading& reading, NetworkSpec& spec) {
     }
     order.push_back(entry->second);
     ReadAttributes(table, row, spec.nodes[entry->second]);
-    const std::string role = KeyOf(table.Text(row, Field::kRole));
-    if (role == "source") sources.push_back(id);
-    if (role == "sink") sinks.push_back(id);
+    ReadRole(table, row, id, roles);
   }
-  if (!sources.empty()) spec.sources = sources;
-  if (!sinks.empty()) spec.sinks = sinks;
+  if (!roles.sources.empty()) spec.sources = roles.sources;
+  if (!roles.sinks.empty()) spec.sinks = roles.sinks;
   if (const std::string unit = CapacityUnit(table);
       !unit.empty() && !spec.unit.empty() && Lower(unit) != Lower(spec.unit)) {
     reading.Fail(0, "node capacities are in %s and edge capacities in %s; use one unit",

@@ -19,6 +19,9 @@ std::vector<Field> NodeAttributes();
 void ReadAttributes(Table& table, int row, EdgeSpec& edge);
 void ReadAttributes(Table& table, int row, NodeSpec& node);
 
+// Adds `id` to the sources or the sinks of `spec`, if the row gives it that role.
+void ReadRole(const Table& table, int row, const std::string& id, NetworkSpec& spec);
+
 // The unit of the table's capacities, spelt as usual.
 std::string CapacityUnit(const Table& table);
 

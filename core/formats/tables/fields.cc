@@ -106,6 +106,8 @@ Heading Analyse(std::string_view text) {
   return heading;
 }
 
+bool IsFigure(Field field) { return field >= Field::kCapacity && field <= Field::kMttf; }
+
 // 0 is the best fit, and kNoFit none.
 constexpr int kNoFit = 3;
 int Fit(const std::string& key, const Names& names) {
@@ -159,9 +161,11 @@ Columns::Columns(const std::vector<std::string>& headings, const std::vector<Fie
     }
   }
   const auto is_open = [&](Field f) { return !Has(f) && std::ranges::count(open, f) > 0; };
+  // A bus's P and Q are powers, and a node's weight is anything at all.
+  const bool of_nodes = std::ranges::count(wanted, Field::kRole) > 0;
   for (int fit = 0; fit < kNoFit; ++fit) {
     for (const Field field : open) {
-      if (Has(field)) continue;
+      if (Has(field) || (fit == 2 && of_nodes && IsFigure(field))) continue;
       const Names& names = kNames[static_cast<int>(field)];
       for (size_t i = 0; i < headings.size(); ++i) {
         if (taken[i] || std::min(Fit(parsed[i].key, names), Fit(parsed[i].stem, names)) != fit) {
@@ -169,6 +173,7 @@ Columns::Columns(const std::vector<std::string>& headings, const std::vector<Fie
         }
         if (!Has(field)) {
           take(field, i);
+          (*this)[field].loose = fit == 2;
         } else if (fit < 2 || (field != Field::kLabel && field != Field::kId)) {
           (*this)[field].rivals = i;
         }
@@ -214,6 +219,9 @@ void Columns::Confirm(const std::vector<std::string>& headings, const std::vecto
       reading.Fail(line, "both %s and %s could hold `%s`; choose with %s %s=HEADING",
                    Quoted(column.heading), Quoted(headings[column.rivals]), FieldName(field), flag,
                    FieldName(field));
+    }
+    if (column.loose && IsFigure(field)) {
+      reading.Assume("%s is taken as `%s`", Quoted(column.heading), FieldName(field));
     }
     report.used.emplace_back(FieldName(field), column.heading);
     used[column.index] = true;

@@ -47,8 +47,9 @@ std::string KeyOf(std::string_view text);
 struct Column {
   int index = -1;  // Among the headings; -1 if the field has none.
   std::string heading;
-  std::string unit;  // As in "Rating (MVA)" or repair_hours; "%" for any spelling of per cent.
-  int rivals = -1;   // Another heading that fits just as well, or -1.
+  std::string unit;    // As in "Rating (MVA)" or repair_hours; "%" for any spelling of per cent.
+  bool loose = false;  // The heading only hints at the field, as "weight" does at a capacity.
+  int rivals = -1;     // Another heading that fits just as well, or -1.
 };
 
 // Which heading holds each of the fields that a reader wants.

@@ -10,7 +10,6 @@ namespace sureflow {
 namespace {
 
 constexpr int kRowsAboveHeader = 50;
-constexpr size_t kMaxHeadings = 1000;
 
 struct Header {
   char delimiter = 0;

@@ -13,6 +13,8 @@
 
 namespace sureflow {
 
+inline constexpr size_t kMaxHeadings = 1000;
+
 struct TableShape {
   std::vector<Field> wanted;
   bool (*suffices)(const Columns&) = nullptr;  // Whether a row with these columns is the header.
@@ -53,6 +55,7 @@ class Table {
   [[noreturn]] void Fail(int row, Field field, const std::string& remedy) const;
 
  private:
+  std::string OrIgnore(Field field) const;
   char DecimalMark(int row, Field field);
   std::optional<double> Probability(int row, Field field);
   std::optional<double> Hours(int row, Field field);

@@ -34,6 +34,10 @@ std::optional<double> HoursIn(const std::string& unit) {
 
 }  // namespace
 
+std::string Table::OrIgnore(Field field) const {
+  return absl::StrFormat(", or leave the column unread with %s %s=", flag_, FieldName(field));
+}
+
 // For a cell such as 1.234, whose value depends on the mark. The column's other cells decide, or
 // else the table's.
 char Table::DecimalMark(int row, Field field) {
@@ -67,7 +71,8 @@ std::optional<double> Table::Number(int row, Field field) {
   if (IsMissing(text)) return std::nullopt;
   const bool is_chance = field == Field::kProbability || field == Field::kFailureProbability;
   const TypedNumber number = ParseTypedNumber(text, is_chance && column(field).unit == "%");
-  if (!number.with_point && !number.with_comma) Fail(row, field, "write a number");
+  if (!number.with_point && !number.with_comma)
+    Fail(row, field, "write a number" + OrIgnore(field));
   if (!number.unit.empty() && !(is_chance && number.unit == "%")) {
     std::string& unit = units_[static_cast<int>(field)];
     const bool known =
@@ -96,7 +101,7 @@ std::optional<double> Table::Number(int row, Field field) {
 
 std::optional<double> Table::NonNegative(int row, Field field) {
   const std::optional<double> value = Number(row, field);
-  if (value && *value < 0) Fail(row, field, "use 0 or more");
+  if (value && *value < 0) Fail(row, field, "use 0 or more" + OrIgnore(field));
   if (value && std::isinf(*value) && field != Field::kCapacity) {
     Fail(row, field, "use a finite number");
   }
@@ -107,9 +112,8 @@ std::optional<bool> Table::Flag(int row, Field field) const {
   const std::string_view text = Text(row, field);
   if (IsMissing(text)) return std::nullopt;
   const std::string key = KeyOf(text);
-  const std::optional<double> number = ParseTypedNumber(text).with_point
-                                           ? ParseTypedNumber(text).with_point
-                                           : ParseTypedNumber(text).with_comma;
+  const TypedNumber typed = ParseTypedNumber(text);
+  const double number = typed.with_point.value_or(typed.with_comma.value_or(-1));
   if (number == 1 || IsOneOf(key, "true t yes y wahr ja vrai oui verdadero 是")) return true;
   if (number == 0 || IsOneOf(key, "false f no n falsch nein faux non falso 否")) return false;
   if (field == Field::kDirected) {
@@ -119,9 +123,7 @@ std::optional<bool> Table::Flag(int row, Field field) const {
     if (IsOneOf(key, "in on up closed active inservice")) return true;
     if (IsOneOf(key, "out off down open inactive outofservice")) return false;
   }
-  Fail(row, field,
-       absl::StrFormat("write true or false, or leave the column unread with %s %s=", flag_,
-                       FieldName(field)));
+  Fail(row, field, "write true or false" + OrIgnore(field));
 }
 
 std::optional<double> Table::Probability(int row, Field field) {
@@ -173,7 +175,7 @@ std::optional<Chance> Table::ChanceOf(int row) {
       Fail(row, Field::kFailureProbability,
            "that and the probability " + Decimal(*up) + " do not add up to 1; give only one");
     }
-    return std::abs(*up + *down - 1) < 1e-15 ? Chance{*up, *down} : Chance::Failing(*down);
+    return *down < *up ? Chance::Failing(*down) : Chance::Working(*up);
   }
   if (up) return Chance::Working(*up);
   if (down) return Chance::Failing(*down);

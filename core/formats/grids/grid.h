@@ -1,0 +1,81 @@
+// What the readers of power grids have in common, and how that becomes a network.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/formats/reading.h"
+
+namespace sureflow {
+
+inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+
+// Powers are in MW and ratings in MVA. Equipment on a bus that is out of service is out too.
+struct Grid {
+  struct Element {
+    std::string id;
+    std::string label;
+    bool in_service = true;
+    int line = 0;                     // Where it is stated, for messages.
+    const InputFile* file = nullptr;  // Unset: the file being read.
+  };
+  struct Bus : Element {
+    std::optional<Position> position;
+  };
+  struct Branch : Element {
+    std::string from;
+    std::string to;
+    double rating = kNoLimit;
+    EdgeKind kind = EdgeKind::kLine;  // Or a transformer, or a switch between buses.
+  };
+  struct Winding {
+    std::string bus;
+    double rating = kNoLimit;
+    bool in_service = true;
+  };
+  struct ThreeWinding : Element {
+    std::array<Winding, 3> windings;
+  };
+  struct DcLink : Element {
+    std::string from;
+    std::string to;
+    double forward = 0;
+    double backward = 0;
+  };
+  // A negative load supplies power and a negative generator takes it; neither fails.
+  struct Injection : Element {
+    std::string bus;
+    double power = 0;
+  };
+
+  std::string name;
+  std::vector<Bus> buses;
+  std::vector<Branch> branches;
+  std::vector<ThreeWinding> three_windings;
+  std::vector<DcLink> dc_links;
+  std::vector<Injection> generators;
+  std::vector<Injection> loads;
+};
+
+// Appends to one of a grid's lists, within the limits.
+template <typename Item>
+Item& Append(std::vector<Item>& list, Grid::Element element, Reading& reading) {
+  reading.Limit(element.line, list.size() + 1, kMaxFileEdges, "elements");
+  reading.Hold(sizeof(Item) + element.id.size() + element.label.size());
+  return list.emplace_back(Item{std::move(element)});
+}
+
+// Branches become undirected edges, generators arcs from GEN and loads arcs into LOAD. A device
+// with several edges gets a star node, through which they fail together.
+NetworkSpec ToNetwork(Grid grid, Reading& reading);
+
+// Each takes the decoded text of a file.
+Grid ReadMatpower(std::string_view text, Reading& reading);
+Grid ReadPsse(std::string_view text, Reading& reading);
+Grid ReadPandapower(std::string_view text, Reading& reading);
+Grid ReadPypsa(const std::vector<InputFile>& files, Reading& reading);
+
+}  // namespace sureflow
