@@ -69,4 +69,24 @@ ArcModel::ArcModel(const FlowGraph& links, const LinkFlow& flow) : balance(links
   graph = FlowGraph(links.num_nodes(), std::move(arcs));
 }
 
+ArcModel ArcModel::Without(const std::vector<bool>& marked) const {
+  std::vector<Link> arcs = graph.links();
+  for (int arc = 0; arc < num_arcs(); ++arc) {
+    if (!marked[arc]) continue;
+    arcs[arc].head = arcs[arc].tail;
+    arcs[arc].capacity = 0;
+  }
+  ArcModel smaller = *this;
+  smaller.graph = FlowGraph(num_nodes(), std::move(arcs));
+  return smaller;
+}
+
+LinkFlow ArcModel::ToLinkFlow(const LinkFlow& arc_flow, int num_links) const {
+  LinkFlow flow(num_links);
+  for (int arc = 0; arc < num_arcs(); ++arc) {
+    flow[LinkOf(origin[arc])] += IsBackward(origin[arc]) ? -arc_flow[arc] : arc_flow[arc];
+  }
+  return flow;
+}
+
 }  // namespace sureflow

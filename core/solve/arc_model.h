@@ -17,6 +17,12 @@ struct ArcModel {
   int num_nodes() const { return graph.num_nodes(); }
   const Link& arc(int arc) const { return graph.link(arc); }
 
+  // The model without the marked arcs. They keep their numbers, with capacity 0, but no step of
+  // `graph` uses them.
+  ArcModel Without(const std::vector<bool>& marked) const;
+  // An amount per arc, restated on the `num_links` links that the model was made from.
+  LinkFlow ToLinkFlow(const LinkFlow& arc_flow, int num_links) const;
+
   // One directed link for each way that a link can be used. Its capacity is no more than can reach
   // its tail or leave its head.
   FlowGraph graph;

@@ -1,61 +1,124 @@
 #include "core/solve/auto_engine.h"
 
 #include <algorithm>
+#include <deque>
+#include <optional>
 
-#include "core/flow/residual.h"
-#include "core/solve/dual_ascent.h"
-#include "core/solve/reroute.h"
+#include "core/flow/cycles.h"
+#include "core/solve/knob.h"
+#include "core/solve/part_search.h"
+#include "core/solve/presolve.h"
 
 namespace sureflow {
 namespace {
 
-// Branches on a used link: either it is closed, or its weight is paid.
-bool Branch(const FlowGraph& original, FlowProblem node, double paid, const Budget& budget,
-            SearchResult& best) {
-  if (budget.Expired()) return false;
-  Residual residual(node.graph);
-  if (residual.Push(node.source, node.sink, node.demand) < node.demand) return true;
-  Rerouter moves(node.graph, residual.Flow());
-  int heaviest = -1;
-  for (int link = 0; link < node.graph.num_links() && !budget.Expired(); ++link) {
-    const double before = moves.weight();
-    if (moves.flow()[link] == 0 || !moves.Empty(link, moves.ChainWeight(link))) continue;
-    if (moves.weight() >= before) moves.Undo();
-    moves.Commit();
+class Engine {
+ public:
+  Engine(const FlowProblem& problem, const AutoOptions& options, const Budget& budget)
+      : problem_(problem),
+        options_(options),
+        budget_(budget),
+        presolved_(problem.graph, problem.flow) {
+    size_t links = 0;
+    for (const Part& part : presolved_.parts()) links += part.graph.num_links();
+    for (const Part& part : presolved_.parts()) {
+      const size_t memory = budget.memory_bytes() / links * part.graph.num_links();
+      searches_.emplace_back(part, budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
+    }
   }
-  node.flow = moves.flow();
-  if (original.WeightOf(node.flow) < best.weight) {
-    best.flow = node.flow;
-    best.weight = original.WeightOf(node.flow);
+
+  SearchResult Run(const ProgressSink& progress) {
+    std::vector<PartSearch*> open;
+    for (PartSearch& search : searches_) open.push_back(&search);
+    std::optional<Termination> end;
+    Stopwatch since_report;
+    for (bool first = true; !(end = ReasonToStop(open.empty())); first = false) {
+      if (progress && (first || since_report.Seconds() > 0.002)) {
+        progress(
+            {first ? "presolve" : "search", Estimate{-weight_, -weight_, -bound_}, Counts().nodes});
+        since_report = {};
+      }
+      // Every part gets its start, then work in proportion to its gap.
+      if (first) {
+        for (PartSearch* search : open) {
+          if (!budget_.Expired()) search->Step();
+        }
+      } else {
+        (*std::ranges::max_element(open, {}, [](const PartSearch* search) {
+          return (search->incumbent().weight() - search->bound()) /
+                 static_cast<double>(1 + search->work());
+        }))->Step();
+      }
+      std::erase_if(open, [](const PartSearch* search) { return search->proved(); });
+    }
+    return Result(*end);
   }
-  for (int link = 0; link < node.graph.num_links(); ++link) {
-    const double most = heaviest < 0 ? 0 : node.graph.link(heaviest).weight;
-    if (node.flow[link] != 0 && node.graph.link(link).weight > most) heaviest = link;
+
+ private:
+  // Brings weight_ and bound_ up to date.
+  std::optional<Termination> ReasonToStop(bool all_proved) {
+    weight_ = bound_ = presolved_.fixed_weight();
+    for (const PartSearch& search : searches_) {
+      weight_ += search.incumbent().weight();
+      bound_ += search.bound();
+    }
+    bound_ = std::min(weight_, std::max(bound_, options_.known_bound));
+    if (all_proved || bound_ >= weight_ * (1 - kOptimalityTolerance)) return Termination::kOptimal;
+    if (weight_ <= options_.target_weight || bound_ >= options_.target_bound ||
+        weight_ - bound_ <= options_.target_gap) {
+      return Termination::kTargetReached;
+    }
+    if (budget_.Expired()) return budget_.reason();
+    if (Counts().work > KNOB(WORK, 1e9) * 1e9) return Termination::kTimeLimit;
+    if (std::ranges::all_of(searches_,
+                            [](const PartSearch& s) { return s.proved() || s.exhausted(); })) {
+      return Termination::kMemoryLimit;
+    }
+    return std::nullopt;
   }
-  if (heaviest < 0 || paid + QuickBound(node, budget) >= best.weight * (1 - kOptimalityTolerance)) {
-    return true;
+
+  BranchAndCut::Counts Counts() const {
+    BranchAndCut::Counts total;
+    for (const PartSearch& search : searches_) {
+      total.nodes += search.counts().nodes;
+      total.work += search.work();
+      total.cuts += search.counts().cuts;
+      total.simplex_steps += search.counts().simplex_steps;
+    }
+    return total;
   }
-  FlowProblem closed = node;
-  closed.graph.SetCapacity(heaviest, 0);
-  const double weight = node.graph.link(heaviest).weight;
-  node.graph.SetChance(heaviest, {});
-  return Branch(original, closed, paid, budget, best) &&
-         Branch(original, node, paid + weight, budget, best);
-}
+
+  SearchResult Result(Termination termination) const {
+    std::vector<LinkFlow> flows;
+    for (const PartSearch& search : searches_) flows.push_back(search.incumbent().flow());
+    SearchResult result{.flow = presolved_.Restore(flows), .termination = termination};
+    CancelCycles(problem_.graph, result.flow);
+    result.weight = problem_.graph.WeightOf(result.flow);
+    result.bound =
+        termination == Termination::kOptimal ? result.weight : std::min(bound_, result.weight);
+    const BranchAndCut::Counts counts = Counts();
+    result.work = {{"parts", static_cast<int64_t>(searches_.size())},
+                   {"work", counts.work},
+                   {"cuts", counts.cuts},
+                   {"search nodes", counts.nodes},
+                   {"simplex steps", counts.simplex_steps}};
+    return result;
+  }
+
+  const FlowProblem& problem_;
+  const AutoOptions& options_;
+  const Budget& budget_;
+  Presolved presolved_;
+  std::deque<PartSearch> searches_;
+  double weight_ = 0;
+  double bound_ = 0;
+};
 
 }  // namespace
 
 SearchResult SolveAuto(const FlowProblem& problem, const AutoOptions& options, const Budget& budget,
                        const ProgressSink& progress) {
-  SearchResult best{problem.flow, problem.graph.WeightOf(problem.flow)};
-  best.bound = std::max(options.known_bound, QuickBound(problem, budget));
-  if (progress) progress({"search", Estimate{-best.weight, -best.weight, -best.bound}});
-  if (Branch(problem.graph, problem, 0, budget, best)) {
-    best.bound = best.weight;
-  } else {
-    best.termination = budget.reason();
-  }
-  return best;
+  return Engine(problem, options, budget).Run(progress);
 }
 
 }  // namespace sureflow

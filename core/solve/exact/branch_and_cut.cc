@@ -1,0 +1,135 @@
+// What the root (root.cc) and the tree (tree.cc) have in common.
+#include "core/solve/exact/branch_and_cut.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "core/solve/exact/rules.h"
+#include "core/solve/knob.h"
+
+namespace sureflow {
+
+BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent,
+                           Incumbent& incumbent, const Budget& budget)
+    : model_(model),
+      num_links_(num_links),
+      incumbent_(incumbent),
+      budget_(budget.WithMemory(budget.memory_bytes() / budget.threads())),
+      workers_(budget.threads()),
+      bound_if_closed_(model.num_arcs(), ascent.bound),
+      root_bound_(ascent.bound),
+      brancher_(model) {
+  for (const double unpaid : ascent.unpaid) bound_if_open_.push_back(ascent.bound + unpaid);
+  for (Cut& rule : RulesOf(model))
+    root_cuts_.pool.push_back(std::make_shared<const Cut>(std::move(rule)));
+}
+
+double BranchAndCut::bound() const { return branching_ ? open_.Bound() : root_bound_.load(); }
+
+BranchAndCut::Counts BranchAndCut::counts() const {
+  Counts counts{nodes_, cuts_, simplex_steps_};
+  for (const Worker& worker : workers_) {
+    counts.work += worker.work();
+    if (!worker.loop) continue;
+    counts.cuts += worker.loop->cuts_found();
+    counts.simplex_steps += worker.loop->relaxation().lp().steps();
+  }
+  return counts;
+}
+
+Fixing BranchAndCut::RootFixing(int arc, double cutoff) const {
+  if (bound_if_open_[arc] >= cutoff) return Fixing::kClosed;
+  return bound_if_closed_[arc] >= cutoff ? Fixing::kOpen : Fixing::kNone;
+}
+
+void BranchAndCut::Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& cuts) {
+  const double cutoff = incumbent_.cutoff();
+  std::vector<bool> closed(model_.num_arcs());
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    closed[arc] = model_.arc(arc).weight > 0 && RootFixing(arc, cutoff) == Fixing::kClosed;
+  }
+  if (worker.loop) {
+    cuts_ += worker.loop->cuts_found();
+    simplex_steps_ += worker.loop->relaxation().lp().steps();
+  }
+  worker.retired_work = worker.work() + 100 * model_.num_arcs();
+  const uint64_t seed = &worker - workers_.data() + worker.retired_work;
+  worker.loop.reset();
+  worker.loop = std::make_unique<CutLoop>(model_.Without(closed), has_flows, cuts, seed, budget_);
+  TRACE("  rebuild %d of %d arcs flows %d\n", (int)worker.loop->relaxation().choices().size(),
+        model_.num_arcs(), has_flows);
+}
+
+void BranchAndCut::ShrinkIfWorthwhile(Worker& worker) {
+  Relaxation& relaxation = worker.loop->relaxation();
+  const double cutoff = incumbent_.cutoff();
+  const auto closed = std::ranges::count_if(
+      relaxation.choices(), [&](int arc) { return RootFixing(arc, cutoff) == Fixing::kClosed; });
+  if (closed > 30 && closed > KNOB(SHRINK, 0.35) * relaxation.choices().size()) {
+    Rebuild(worker, relaxation.has_flows(), worker.loop->Export());
+  }
+}
+
+void BranchAndCut::Publish(const Point& point) {
+  const std::scoped_lock lock(mutex_);
+  hint_.assign(num_links_, 0);
+  for (int arc = 0; arc < model_.num_arcs(); ++arc)
+    hint_[LinkOf(model_.origin[arc])] += point.y[arc];
+}
+
+std::vector<double> BranchAndCut::hint() const {
+  const std::scoped_lock lock(mutex_);
+  return hint_;
+}
+
+std::vector<double> BranchAndCut::WeightThrough() const {
+  std::vector<double> least(num_links_, std::numeric_limits<double>::infinity());
+  const std::scoped_lock lock(mutex_);
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    double& link = least[LinkOf(model_.origin[arc])];
+    link = std::min(link, bound_if_open_[arc]);
+  }
+  return least;
+}
+
+bool BranchAndCut::Route(CutLoop& loop) {
+  const std::optional<LinkFlow> flow = loop.RouteOrCut();
+  if (flow && incumbent_.Offer(model_.ToLinkFlow(*flow, num_links_)))
+    TRACE("  route %.6f\n", incumbent_.weight());
+  return flow.has_value();
+}
+
+void BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop) {
+  Worker& worker = workers_[index];
+  const int64_t end = worker.work() + work;
+  const auto go_on = [&] {
+    return worker.work() < end && !out_of_memory_ && !budget_.Expired() &&
+           (stop == nullptr || !*stop);
+  };
+  while (index == 0 && !branching_ && go_on() && root_bound_ < incumbent_.cutoff())
+    RootRound(worker);
+  if (!branching_) return;
+  if (!worker.loop) Rebuild(worker, has_flows_, root_cuts_);
+  ShrinkIfWorthwhile(worker);
+  while (go_on() && open_.Bound() < incumbent_.cutoff()) {
+    std::optional<TreeNode> node = open_.Take(incumbent_.cutoff());
+    if (!node) continue;
+    const double taken_bound = node->bound;
+    Load(worker, *node);
+    while (node && go_on()) node = Explore(worker, *std::move(node));
+    if (node) open_.Push(*std::move(node));
+    open_.Finish(taken_bound);
+    if (open_.bytes() > budget_.memory_bytes() / 2) out_of_memory_ = true;
+  }
+  Publish(worker.loop->relaxation().point());
+  TRACE(
+      "  tree nodes %ld bound %.6f best %.6f work %ldk (lp %ldk sep %ldk) steps %ld basis %d cuts "
+      "%d\n",
+      nodes_.load(), bound(), incumbent_.weight(), worker.work() / 1000,
+      worker.loop->relaxation().lp().work() / 1000, worker.loop->search_work() / 1000,
+      worker.loop->relaxation().lp().steps(), worker.loop->relaxation().lp().basis_size(),
+      worker.loop->relaxation().num_cuts());
+}
+
+}  // namespace sureflow

@@ -1,0 +1,103 @@
+// Proves that no flow is lighter than the incumbent, or finds one that is. It runs in slices, so
+// that heuristics can take turns with it and the caller can stop at any time.
+//
+// The root is tightened in y alone, then with flows, which stay if they pay for their size. Arcs
+// that the root's bound rules out leave the model, which is rebuilt whenever it has shrunk.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/solve/dual_ascent.h"
+#include "core/solve/exact/brancher.h"
+#include "core/solve/exact/cut_loop.h"
+#include "core/solve/exact/open_nodes.h"
+#include "core/solve/incumbent.h"
+
+namespace sureflow {
+
+class BranchAndCut {
+ public:
+  struct Counts {
+    int64_t nodes = 0;
+    int64_t cuts = 0;
+    int64_t simplex_steps = 0;
+    int64_t work = 0;
+  };
+
+  // `model` and `incumbent` must outlive this. `ascent` is a first bound on the model.
+  BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent, Incumbent& incumbent,
+               const Budget& budget);
+
+  // Searches for about `work` units, or until `stop` is set. Workers 0 to budget.threads() - 1 may
+  // run at once; until branching starts only worker 0 has anything to do.
+  void Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
+
+  // No flow is lighter than the least of this and the incumbent.
+  double bound() const;
+  bool branching() const { return branching_; }
+  // Whether it cannot go on within the memory budget.
+  bool out_of_memory() const { return out_of_memory_; }
+  // Not while it runs.
+  Counts counts() const;
+
+  // Per link, its y in a recent relaxation; empty before the first.
+  std::vector<double> hint() const;
+  // Per link, the least weight that a flow through it can have, as far as the root shows.
+  std::vector<double> WeightThrough() const;
+
+ private:
+  enum class Stage { kWithoutFlows, kWithFlows, kPolish };
+  struct Worker {
+    std::unique_ptr<CutLoop> loop;
+    std::vector<Fixing> wanted;
+    int64_t retired_work = 0;
+    int64_t work() const { return retired_work + (loop ? loop->work() : 0); }
+  };
+
+  Fixing RootFixing(int arc, double cutoff) const;
+  void Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& cuts);
+  void ShrinkIfWorthwhile(Worker& worker);
+  void Publish(const Point& point);
+  bool Route(CutLoop& loop);
+
+  void RootRound(Worker& worker);
+  void NextStage(Worker& worker);
+
+  void Load(Worker& worker, const TreeNode& node);
+  std::optional<TreeNode> Explore(Worker& worker, TreeNode node);
+  std::optional<TreeNode> Split(const TreeNode& node, std::vector<Decision> decisions, int arc,
+                                double y);
+
+  const ArcModel& model_;
+  int num_links_;
+  Incumbent& incumbent_;
+  Budget budget_;
+  std::vector<Worker> workers_;
+
+  // Written by worker 0 before branching starts, and only read after.
+  Stage stage_ = Stage::kWithoutFlows;
+  std::vector<double> stage_bounds_;
+  double bound_without_flows_ = 0;
+  CutLoop::Cuts root_cuts_;
+  bool has_flows_ = false;
+  std::vector<double> bound_if_open_;
+  std::vector<double> bound_if_closed_;
+
+  std::atomic<double> root_bound_;
+  std::atomic<bool> branching_ = false;
+  std::atomic<bool> out_of_memory_ = false;
+  OpenNodes open_;
+  Brancher brancher_;
+  mutable std::mutex mutex_;  // For hint_, and for the root's bounds while they are written.
+  std::vector<double> hint_;
+  std::atomic<int64_t> nodes_ = 0;
+  std::atomic<int64_t> cuts_ = 0;
+  std::atomic<int64_t> simplex_steps_ = 0;
+};
+
+}  // namespace sureflow

@@ -1,0 +1,271 @@
+#include "core/solve/exact/separator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/solve/knob.h"
+
+namespace sureflow {
+namespace {
+
+constexpr double kLeastViolation = 2e-3;
+
+uint64_t HashOf(int node) { return Random::Mix(node + 1); }
+
+}  // namespace
+
+Separator::Separator(const ArcModel& model, uint64_t seed, const Budget& budget)
+    : model_(model),
+      random_(seed),
+      budget_(budget),
+      thin_cuts_(model),
+      first_support_(model.num_nodes() + 1),
+      seen_(model.num_nodes() < 32 ? 512 : 16384),
+      inside_(model.num_nodes()) {
+  for (int node = 0; node < model.num_nodes(); ++node) {
+    if (model.balance[node] != 0) terminals_[model.balance[node] > 0 ? 1 : 0].push_back(node);
+  }
+}
+
+void Separator::IndexSupport() {
+  support_.clear();
+  for (int node = 0; node < model_.num_nodes(); ++node) {
+    for (const FlowGraph::Step step : model_.graph.steps(node)) {
+      if (point_->y[LinkOf(step.arc)] > 0) support_.push_back(step);
+    }
+    first_support_[node + 1] = static_cast<int>(support_.size());
+    work_ += 4 + static_cast<int64_t>(model_.graph.steps(node).size());
+  }
+}
+
+Crossing Separator::CrossingOf(int step_from_inside) const {
+  const int arc = LinkOf(step_from_inside);
+  const Link& link = model_.arc(arc);
+  const auto capacity = static_cast<double>(link.capacity);
+  return {arc,
+          IsBackward(step_from_inside) != outward_,
+          link.weight == 0,
+          capacity,
+          point_->y[arc],
+          capacity * point_->fill[arc]};
+}
+
+// A small table that may forget, which only costs a second look.
+bool Separator::Seen(uint64_t hash) {
+  const uint32_t mark = static_cast<uint32_t>(hash >> 32) + salt_;
+  return std::exchange(seen_[hash & (seen_.size() - 1)], mark) == mark;
+}
+
+double Separator::DemandOf(int node) const {
+  return static_cast<double>(outward_ ? model_.balance[node] : -model_.balance[node]);
+}
+
+void Separator::Enter(const Shore& shore) {
+  for (const int node : members_) inside_[node] = 0;
+  members_ = shore.nodes;
+  outward_ = shore.outward;
+  demand_ = 0;
+  hash_ = outward_ ? HashOf(-2) : HashOf(-3);
+  for (const int node : members_) {
+    inside_[node] = 1;
+    demand_ += DemandOf(node);
+    if (!SupportAt(node).empty() || model_.balance[node] != 0) hash_ ^= HashOf(node);
+  }
+  crossings_.clear();
+  for (const int node : members_) {
+    for (const auto [step, to] : SupportAt(node)) {
+      if (inside_[to] == 0) crossings_.push_back(CrossingOf(step));
+    }
+  }
+  work_ += 50 + 12 * static_cast<int64_t>(members_.size());
+}
+
+void Separator::CrossingsAfterFlip(int node, std::vector<Crossing>& crossings) const {
+  crossings.clear();
+  for (const Crossing& crossing : crossings_) {
+    const Link& link = model_.arc(crossing.arc);
+    if (link.tail != node && link.head != node) crossings.push_back(crossing);
+  }
+  for (const auto [step, to] : SupportAt(node)) {
+    if (inside_[to] == inside_[node]) crossings.push_back(CrossingOf(step ^ inside_[node]));
+  }
+}
+
+void Separator::Flip(int node) {
+  CrossingsAfterFlip(node, trial_);
+  std::swap(crossings_, trial_);
+  inside_[node] ^= 1;
+  if (inside_[node] != 0) members_.push_back(node);
+  demand_ += inside_[node] != 0 ? DemandOf(node) : -DemandOf(node);
+  hash_ ^= HashOf(node);
+}
+
+Shore Separator::CurrentShore() {
+  std::erase_if(members_, [&](int node) { return std::exchange(inside_[node], 0) == 0; });
+  for (const int node : members_) inside_[node] = 1;
+  return {members_, outward_};
+}
+
+void Separator::Climb(const Shore& start, int moves) {
+  constexpr int kMostNeighbours = 24;
+  const auto evaluate = [&](const std::vector<Crossing>& crossings, double demand) {
+    if (demand <= 0 && !point_->has_flows) return Rounding();
+    work_ += 60 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 90 : 45);
+    return BestRounding(crossings, demand, point_->has_flows);
+  };
+  Enter(start);
+  if (moves == 0 ? Seen(hash_) : Seen(hash_ * 3)) return;
+  Rounding here = evaluate(crossings_, demand_);
+  for (bool recorded = false;; --moves) {
+    if (here.violation > kLeastViolation) {
+      if (recorded) found_.pop_back();
+      found_.push_back({CurrentShore(), here});
+      recorded = moves >= 0;
+    }
+    if (moves <= 0) return;
+    Rounding best;
+    int best_node = -1;
+    const int ends = 2 * static_cast<int>(crossings_.size());
+    for (int i = 0; i < std::min(ends, kMostNeighbours); ++i) {
+      const int end = ends <= kMostNeighbours ? i : random_.Below(ends);
+      const Link& link = model_.arc(crossings_[end / 2].arc);
+      const int node = end % 2 == 0 ? link.tail : link.head;
+      if (Seen(hash_ ^ HashOf(node))) continue;
+      CrossingsAfterFlip(node, trial_);
+      const Rounding there =
+          evaluate(trial_, demand_ + (inside_[node] != 0 ? -DemandOf(node) : DemandOf(node)));
+      if (there.violation > best.violation) {
+        best = there;
+        best_node = node;
+      }
+    }
+    // Until a cut is violated, a step sideways or a little down may lead to one.
+    const double floor = recorded ? here.violation + 1e-6 : -KNOB(DOWN, 0.15);
+    if (best.violation < floor) return;
+    Flip(best_node);
+    here = best;
+  }
+}
+
+void Separator::TryTerminals(const std::vector<int>& roots, bool outward, bool rounded) {
+  outward_ = outward;
+  double demand = 0;
+  for (const int root : roots) demand += DemandOf(root);
+  if (demand <= 0) return;
+  double divisor = demand;
+  for (int tries = 0; rounded && tries < 4 && !support_.empty(); ++tries) {
+    const int arc = LinkOf(support_[random_.Below(static_cast<int>(support_.size()))].arc);
+    divisor = std::min(demand, static_cast<double>(model_.arc(arc).capacity));
+    if (divisor < demand && point_->y[arc] < 1) break;
+  }
+  std::vector<Shore> shores;
+  thin_cuts_.Find(*point_, roots, outward, Rounder(demand, divisor), KNOB(ENOUGH, 1.1),
+                  KNOB(NEST, 8), shores);
+  for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? KNOB(CLIMB1, 2) : 0);
+}
+
+// The shore itself, or the best one for its terminals, perhaps with one more or one fewer.
+void Separator::TryNear(const Shore& shore) {
+  if (random_.Bernoulli(KNOB(PCLIMB, 0.6))) return Climb(shore, KNOB(CLIMB2, 4));
+  std::vector<int> roots;
+  for (const int node : shore.nodes) {
+    if (model_.balance[node] != 0) roots.push_back(node);
+  }
+  const std::vector<int>& kind = terminals_[shore.outward ? 1 : 0];
+  if (random_.Bernoulli(0.5) && !kind.empty()) {
+    const int other = kind[random_.Below(static_cast<int>(kind.size()))];
+    if (std::erase(roots, other) == 0) roots.push_back(other);
+  }
+  TryTerminals(roots, shore.outward, random_.Bernoulli(0.5));
+}
+
+// Nodes that the point does not use may lie on either side; choose the one with fewer arcs across.
+void Separator::Narrow() {
+  const auto consider = [&](int node) {
+    if (model_.balance[node] != 0 || !SupportAt(node).empty()) return;
+    int gain_if_inside = 0;
+    for (const auto [step, to] : model_.graph.steps(node)) {
+      const bool feeds_node = IsBackward(step) != outward_;
+      if (feeds_node && inside_[to] == 0) --gain_if_inside;
+      if (!feeds_node && inside_[to] != 0) ++gain_if_inside;
+    }
+    work_ += 2 * static_cast<int64_t>(model_.graph.steps(node).size());
+    if (gain_if_inside == 0 || (gain_if_inside > 0) == (inside_[node] != 0)) return;
+    inside_[node] ^= 1;
+    if (inside_[node] != 0) members_.push_back(node);
+  };
+  for (size_t i = 0; i < members_.size(); ++i) {
+    const int node = members_[i];
+    consider(node);
+    if (inside_[node] == 0) continue;
+    for (const auto [step, to] : model_.graph.steps(node)) {
+      if (inside_[to] == 0 && IsBackward(step) != outward_) consider(to);
+    }
+  }
+}
+
+std::optional<Cut> Separator::Build(const Found& found) {
+  Enter(found.shore);
+  if (KNOB(NARROW, 1)) Narrow();
+  Shore shore = CurrentShore();
+  crossings_.clear();
+  for (const int node : shore.nodes) {
+    for (const auto [step, to] : model_.graph.steps(node)) {
+      const bool matters = IsBackward(step) != outward_ || point_->y[LinkOf(step)] > 0;
+      if (inside_[to] == 0 && matters) crossings_.push_back(CrossingOf(step));
+    }
+    work_ += 10 * static_cast<int64_t>(model_.graph.steps(node).size());
+  }
+  std::optional<Cut> cut = RoundedCut(crossings_, demand_, point_->has_flows, found.rounding);
+  if (cut) cut->shore = std::move(shore);
+  return cut;
+}
+
+std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore*> tight, int most,
+                                     int64_t work) {
+  point_ = &point;
+  ++salt_;
+  found_.clear();
+  IndexSupport();
+  const int64_t start = this->work();
+  BudgetPoll poll(budget_, 8);
+  const auto within = [&](double share) {
+    return static_cast<double>(this->work() - start) < share * static_cast<double>(work) &&
+           !poll.Expired();
+  };
+
+  const size_t num_terminals = terminals_[0].size() + terminals_[1].size();
+  for (size_t i = 0; i < num_terminals && (i == 0 || within(0.4)); ++i) {
+    const size_t at = next_terminal_++ % num_terminals;
+    const bool outward = at >= terminals_[0].size();
+    TryTerminals({outward ? terminals_[1][at - terminals_[0].size()] : terminals_[0][at]}, outward,
+                 false);
+  }
+  for (int i = 0; i < 4 && within(0.5); ++i) TryTerminals(terminals_[i % 2], i % 2 == 1, i >= 2);
+
+  std::vector<Shore> singles;
+  for (int node = 0; node < model_.num_nodes() && point.has_flows; ++node) {
+    const auto fractional = [&](FlowGraph::Step step) { return point.y[LinkOf(step.arc)] < 1; };
+    if (std::ranges::none_of(SupportAt(node), fractional)) continue;
+    for (const bool outward : {false, true}) singles.push_back({{node}, outward});
+  }
+  random_.Shuffle(singles);
+  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], KNOB(CLIMB3, 1));
+  random_.Shuffle(tight);
+  for (size_t i = 0; i < KNOB(PASSES, 2) * tight.size() && within(1) && found_.size() < 2 * most;
+       ++i) {
+    TryNear(*tight[i % tight.size()]);
+  }
+
+  std::ranges::stable_sort(found_, {},
+                           [](const Found& found) { return -found.rounding.violation; });
+  std::vector<Cut> cuts;
+  for (size_t i = 0; i < found_.size() && cuts.size() < most && !poll.Expired(); ++i) {
+    std::optional<Cut> cut = Build(found_[i]);
+    if (cut && cut->Violation(point) > kLeastViolation / 2) cuts.push_back(*std::move(cut));
+  }
+  return cuts;
+}
+
+}  // namespace sureflow

@@ -1,0 +1,80 @@
+// Looks for sets of nodes whose rounded cut inequality a point violates.
+//
+// Method: start from single nodes, from the shores of cuts that are tight, and from maximum flows
+//         to groups of terminals; then move one node at a time while the violation grows.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/base/random.h"
+#include "core/solve/arc_model.h"
+#include "core/solve/exact/cut.h"
+#include "core/solve/exact/rounding.h"
+#include "core/solve/exact/thin_cuts.h"
+
+namespace sureflow {
+
+class Separator {
+ public:
+  Separator(const ArcModel& model, uint64_t seed, const Budget& budget);
+
+  // Returns at most `most` violated cuts, after about `work` units of search.
+  std::vector<Cut> Separate(const Point& point, std::vector<const Shore*> tight, int most,
+                            int64_t work);
+
+  int64_t work() const { return work_ + thin_cuts_.work(); }
+
+ private:
+  struct Found {
+    Shore shore;
+    Rounding rounding;
+  };
+
+  void IndexSupport();
+  std::span<const FlowGraph::Step> SupportAt(int node) const {
+    return {support_.data() + first_support_[node], support_.data() + first_support_[node + 1]};
+  }
+  Crossing CrossingOf(int step_from_inside) const;
+  bool Seen(uint64_t hash);
+
+  void Enter(const Shore& shore);
+  void Flip(int node);
+  void CrossingsAfterFlip(int node, std::vector<Crossing>& crossings) const;
+  double DemandOf(int node) const;
+  Shore CurrentShore();
+  void Climb(const Shore& start, int moves);
+  void TryTerminals(const std::vector<int>& roots, bool outward, bool rounded);
+  void TryNear(const Shore& shore);
+  void Narrow();
+  std::optional<Cut> Build(const Found& found);
+
+  const ArcModel& model_;
+  Random random_;
+  Budget budget_;
+  ThinCuts thin_cuts_;
+  std::vector<int> terminals_[2];  // Demands, and supplies.
+  size_t next_terminal_ = 0;
+  int64_t work_ = 0;
+
+  // For one call.
+  const Point* point_ = nullptr;
+  std::vector<int> first_support_;
+  std::vector<FlowGraph::Step> support_;  // The steps with y > 0.
+  std::vector<uint32_t> seen_;
+  uint32_t salt_ = 0;
+  std::vector<Found> found_;
+
+  // The shore being looked at.
+  std::vector<char> inside_;
+  std::vector<int> members_;  // And perhaps nodes that have left.
+  bool outward_ = false;
+  double demand_ = 0;
+  uint64_t hash_ = 0;
+  std::vector<Crossing> crossings_;
+  std::vector<Crossing> trial_;
+};
+
+}  // namespace sureflow

@@ -1,0 +1,112 @@
+// BranchAndCut's work at one node of the tree.
+#include <algorithm>
+#include <utility>
+
+#include "core/solve/exact/branch_and_cut.h"
+#include "core/solve/knob.h"
+
+namespace sureflow {
+
+// A decision may contradict a later fixing of the root, or name an arc that has left the model.
+// The node then holds nothing better than the incumbent, so any bound on it will do.
+void BranchAndCut::Load(Worker& worker, const TreeNode& node) {
+  Relaxation& relaxation = worker.loop->relaxation();
+  const double cutoff = incumbent_.cutoff();
+  worker.wanted.resize(model_.num_arcs());
+  for (const int arc : relaxation.choices()) worker.wanted[arc] = RootFixing(arc, cutoff);
+  for (const Trail* trail = node.trail.get(); trail != nullptr; trail = trail->parent.get()) {
+    for (const auto [arc, fixing] : trail->decisions) worker.wanted[arc] = fixing;
+  }
+  for (const int arc : relaxation.choices()) relaxation.Fix(arc, worker.wanted[arc]);
+  worker.retired_work += 10 * static_cast<int64_t>(relaxation.choices().size());
+}
+
+// Returns the node to go on with, whose decisions the relaxation has but for its branch.
+std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
+  CutLoop& loop = *worker.loop;
+  Relaxation& relaxation = loop.relaxation();
+  std::vector<Decision> decisions;
+  const auto decide = [&](Decision decision) {
+    relaxation.Fix(decision.arc, decision.fixing);
+    decisions.push_back(decision);
+  };
+  if (node.branch) decide(*node.branch);
+  ++nodes_;
+  worker.retired_work += 10 * static_cast<int64_t>(relaxation.choices().size());
+
+  double last_bound = node.bound;
+  for (int round = 0;; ++round) {
+    const double cutoff = incumbent_.cutoff();
+    const bool cut_off =
+        relaxation.Solve(cutoff, 1000 + 4 * model_.num_nodes()) == Relaxation::Outcome::kCutOff;
+    const double bound = cut_off ? cutoff : relaxation.SafeBound();
+    if (round == 0 && node.branch)
+      brancher_.Record(*node.branch, node.branch_distance, bound - node.bound);
+    if (bound >= cutoff) return std::nullopt;
+    if (budget_.Expired()) return node;
+    if (relaxation.lp().full()) {
+      out_of_memory_ = true;
+      return node;
+    }
+    node.bound = std::max(node.bound, bound);
+    const Point& point = relaxation.ReadPoint();
+
+    const bool paid = round == 0 || bound - last_bound > KNOB(NODEGAIN, 0.1) * (cutoff - bound);
+    last_bound = bound;
+    if (paid && round < KNOB(ROUNDS, 6)) {
+      const auto credit =
+          static_cast<int64_t>(KNOB(SEPSHARE, 0.3) * static_cast<double>(loop.work())) -
+          loop.search_work();
+      if (loop.AddCuts(credit > 0 || node.depth < KNOB(SEPDEPTH, 3) ? KNOB(NODESEP, 100'000) : 0) >
+          0)
+        continue;
+    }
+
+    for (const int arc : relaxation.choices()) {
+      if (relaxation.fixing(arc) != Fixing::kNone) continue;
+      if (point.y[arc] == 0 && bound + relaxation.Penalty(arc, Fixing::kOpen) >= cutoff) {
+        decide({arc, Fixing::kClosed});
+      } else if (point.y[arc] == 1 && bound + relaxation.Penalty(arc, Fixing::kClosed) >= cutoff) {
+        decide({arc, Fixing::kOpen});
+      }
+    }
+    const Brancher::Choice choice = brancher_.Choose(relaxation, cutoff);
+    for (const Decision decision : choice.forced) decide(decision);
+    if (!choice.forced.empty()) continue;
+    if (choice.arc >= 0) return Split(node, std::move(decisions), choice.arc, point.y[choice.arc]);
+
+    // Every y is whole, or so nearly that only exact arithmetic can tell.
+    constexpr int kMostRounds = 200;
+    if (!Route(loop) && round < kMostRounds) continue;
+    if (bound >= incumbent_.cutoff()) return std::nullopt;
+    int undecided = -1;
+    for (const int arc : relaxation.choices()) {
+      const auto doubt = [&](int a) { return point.y[a] == 1 ? 1e-20 : point.y[a]; };
+      if (relaxation.fixing(arc) == Fixing::kNone &&
+          (undecided < 0 || doubt(arc) > doubt(undecided)))
+        undecided = arc;
+    }
+    if (undecided >= 0) return Split(node, std::move(decisions), undecided, point.y[undecided]);
+    // With all arcs decided, the node is one set of arcs, and routing over it settles it.
+    relaxation.ReadFixings();
+    Route(loop);
+    if (budget_.Expired()) return node;
+    return std::nullopt;
+  }
+}
+
+std::optional<TreeNode> BranchAndCut::Split(const TreeNode& node, std::vector<Decision> decisions,
+                                            int arc, double y) {
+  const auto trail = std::make_shared<const Trail>(Trail{node.trail, std::move(decisions)});
+  TreeNode first{node.bound, trail, Decision{arc, Fixing::kOpen}, 1 - y, node.depth + 1};
+  TreeNode second{node.bound, trail, Decision{arc, Fixing::kClosed}, y, node.depth + 1};
+  if (y < KNOB(UPFIRST, 0.3)) std::swap(first, second);
+  const double least = std::min(open_.LeastWaiting(), node.bound);
+  open_.Push(std::move(second));
+  // Staying near the last basis is cheap, so dive on unless the bound has run far ahead.
+  if (node.bound - least <= KNOB(DIVE, 0.7) * (incumbent_.cutoff() - least)) return first;
+  open_.Push(std::move(first));
+  return std::nullopt;
+}
+
+}  // namespace sureflow

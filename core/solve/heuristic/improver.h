@@ -1,0 +1,52 @@
+// One thread's search for lighter flows on a part. It takes turns among several heuristics.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/base/random.h"
+#include "core/solve/arc_model.h"
+#include "core/solve/heuristic/cheapest_flow.h"
+#include "core/solve/heuristic/local_search.h"
+#include "core/solve/incumbent.h"
+
+namespace sureflow {
+
+class Improver {
+ public:
+  // All arguments must outlive this.
+  Improver(const FlowGraph& graph, const ArcModel& model, Incumbent& incumbent, uint64_t seed,
+           const Budget& budget);
+
+  int64_t work() const { return cheapest_.work() + search_.work() + work_; }
+
+  // A proved lower bound on the sum of `weights`, one per arc, over the arcs that any flow uses.
+  double LinearBound(const std::vector<double>& weights);
+
+  // Slope scaling: charge each arc its weight spread over the amount that it last carried, and find
+  // the cheapest flow again. Links that `hint` favours (0 to 1 each; may be empty) cost less.
+  // Source: Kim and Pardalos, Operations Research Letters 24 (1999), 195-203.
+  void ScaleSlopes(const std::vector<double>& hint, int rounds, double noise);
+
+  // Anneals from the incumbent, or from the flow that the last heuristic ended with.
+  void Anneal(bool from_incumbent, int64_t work);
+
+  // Per link, how much the recent local optima have used it.
+  const std::vector<float>& popularity() const { return popularity_; }
+
+ private:
+  void Remember();
+
+  const FlowGraph& graph_;
+  const ArcModel& model_;
+  Incumbent& incumbent_;
+  Budget budget_;
+  Random random_;
+  CheapestFlow cheapest_;
+  LocalSearch search_;
+  std::vector<float> popularity_;
+  int64_t work_ = 0;
+};
+
+}  // namespace sureflow

@@ -1,0 +1,209 @@
+#include "core/solve/heuristic/local_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/solve/knob.h"
+
+namespace sureflow {
+namespace {
+
+constexpr size_t kHubDegree = 48;  // Looking at all links of such a node is not local.
+
+}  // namespace
+
+LocalSearch::LocalSearch(const FlowGraph& graph, Incumbent& incumbent, uint64_t seed,
+                         const Budget& budget)
+    : graph_(graph),
+      incumbent_(incumbent),
+      budget_(budget),
+      random_(seed),
+      moves_(graph, incumbent.flow()),
+      queued_(graph.num_links()),
+      listed_(graph.num_links()) {}
+
+void LocalSearch::Enqueue(int link) {
+  if (queued_[link] != 0 || moves_.flow()[link] == 0 || graph_.link(link).weight == 0) return;
+  queued_[link] = 1;
+  queue_.push_back(link);
+}
+
+// Links that have opened or closed give their neighbours new chances.
+void LocalSearch::EnqueueAround(size_t first_change) {
+  for (size_t i = first_change; i < moves_.changes().size(); ++i) {
+    const auto [link, before] = moves_.changes()[i];
+    if (before != 0 && moves_.flow()[link] != 0) {
+      if (2 * std::abs(moves_.flow()[link]) <= std::abs(before) && KNOB(HALVED, 1)) Enqueue(link);
+      continue;
+    }
+    for (const int node : {graph_.link(link).tail, graph_.link(link).head}) {
+      if (graph_.steps(node).size() > kHubDegree) continue;
+      for (const FlowGraph::Step step : graph_.steps(node)) Enqueue(LinkOf(step.arc));
+      work_ += 2 * static_cast<int64_t>(graph_.steps(node).size());
+    }
+  }
+}
+
+bool LocalSearch::TryToEmpty(int link) {
+  const size_t mark = moves_.changes().size();
+  const double before = moves_.weight();
+  const double share = random_.Bernoulli(KNOB(WHOLE, 0.3)) ? 1 : KNOB(SHARE, 0.1);
+  work_ += 150;
+  if (!moves_.Empty(link, moves_.ChainWeight(link) * KNOB(ALLOW, 1), share)) return false;
+  if (moves_.weight() < before * (1 - 1e-12)) {
+    EnqueueAround(mark);
+    return true;
+  }
+  moves_.Undo(mark);
+  return false;
+}
+
+void LocalSearch::Descend(int64_t end) {
+  BudgetPoll poll(budget_, 8);
+  for (size_t i = 0; i < queue_.size(); ++i) {
+    const int link = queue_[i];
+    queued_[link] = 0;
+    if (moves_.flow()[link] != 0 && work() < end && !poll.Expired()) TryToEmpty(link);
+  }
+  queue_.clear();
+}
+
+void LocalSearch::DescendFrom(const LinkFlow& flow, int64_t work) {
+  moves_.Reset(flow);
+  for (int link = 0; link < graph_.num_links(); ++link) Enqueue(link);
+  // Heavy links that carry little are the likeliest to go.
+  std::ranges::sort(queue_, {}, [&](int link) {
+    return std::pair(static_cast<double>(std::abs(flow[link])) / graph_.link(link).weight, link);
+  });
+  Descend(this->work() + work);
+  moves_.Commit();
+  incumbent_.Offer(moves_.flow());
+}
+
+void LocalSearch::SetPrice(int link, double price) {
+  moves_.SetPrice(link, price);
+  repriced_.push_back(link);
+}
+
+void LocalSearch::ResetPrices() {
+  for (const int link : repriced_) moves_.SetPrice(link, graph_.link(link).weight);
+  repriced_.clear();
+}
+
+int LocalSearch::RandomUsedLink() {
+  while (!used_.empty()) {
+    int& link = used_[random_.Below(static_cast<int>(used_.size()))];
+    if (moves_.flow()[link] != 0) return link;
+    listed_[link] = 0;
+    link = used_.back();
+    used_.pop_back();
+  }
+  return -1;
+}
+
+// Empties `link`, and perhaps neighbours of it, even at a loss, and keeps them empty for now.
+bool LocalSearch::KickByClosing(int link) {
+  bool moved = false;
+  for (int tries = 0; tries < 6; ++tries) {
+    if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0) {
+      const double allowance = KNOB(KALLOW, 2) * moves_.ChainWeight(link) +
+                               KNOB(KEXTRA, 2) * incumbent_.weight() / used_.size();
+      const double share = random_.Bernoulli(0.4) ? 1 : random_.Uniform(0, 0.5);
+      if (moves_.Empty(link, allowance, share)) {
+        SetPrice(link, std::numeric_limits<double>::infinity());
+        moved = true;
+      }
+      if (!random_.Bernoulli(KNOB(MORE, 0.4))) break;
+    }
+    const auto steps = graph_.steps(graph_.To(2 * link + random_.Below(2)));
+    link = LinkOf(steps[random_.Below(static_cast<int>(steps.size()))].arc);
+  }
+  EnqueueAround(0);
+  return moved;
+}
+
+// Takes the unused links at a node near `link` to be cheap for now, and so draws flow through it.
+bool LocalSearch::KickByOpening(int link) {
+  const auto pick = [&](int node) {
+    const auto steps = graph_.steps(node);
+    return steps[random_.Below(static_cast<int>(steps.size()))];
+  };
+  const int centre = pick(graph_.To(2 * link + random_.Below(2))).to;
+  if (graph_.steps(centre).size() > kHubDegree) return false;
+  const double discount = random_.Uniform(0, KNOB(DISC, 0.6));
+  for (const auto [arc, neighbour] : graph_.steps(centre)) {
+    SetPrice(LinkOf(arc), discount * graph_.link(LinkOf(arc)).weight);
+    if (graph_.steps(neighbour).size() > kHubDegree) continue;
+    for (const FlowGraph::Step step : graph_.steps(neighbour)) Enqueue(LinkOf(step.arc));
+  }
+  std::vector<int> nearby;
+  std::swap(nearby, queue_);
+  for (const int other : nearby) queued_[other] = 0;
+  random_.Shuffle(nearby);
+  nearby.resize(std::min<size_t>(nearby.size(), KNOB(NEARBY, 3)));
+  for (const int other : nearby) {
+    if (moves_.flow()[other] != 0) moves_.Empty(other, moves_.ChainWeight(other), 0.3);
+  }
+  ResetPrices();
+  EnqueueAround(0);
+  return !moves_.changes().empty();
+}
+
+void LocalSearch::Anneal(int64_t work) {
+  const auto list = [&](int link) {
+    if (listed_[link] != 0 || moves_.flow()[link] == 0 || graph_.link(link).weight == 0) return;
+    listed_[link] = 1;
+    used_.push_back(link);
+  };
+  std::vector<double> weights;
+  for (int link = 0; link < graph_.num_links(); ++link) {
+    list(link);
+    if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0)
+      weights.push_back(graph_.link(link).weight);
+  }
+  if (weights.empty()) return;
+  std::ranges::nth_element(weights, weights.begin() + weights.size() / 2);
+  // A large flow gets few kicks per link, too few to recover from much heat.
+  const double kicks_per_link =
+      static_cast<double>(work) / 20'000 / static_cast<double>(weights.size());
+  const double hottest = KNOB(TEMP, 0.3) * weights[weights.size() / 2] *
+                         std::min(1.0, kicks_per_link / KNOB(COOL, 30));
+
+  const int64_t end = this->work() + work;
+  LinkFlow best = moves_.flow();
+  double best_weight = moves_.weight();
+  bool unsaved = false;  // The present flow is the best, and is not in `best`.
+  while (this->work() < end && !budget_.Expired()) {
+    const int link = RandomUsedLink();
+    if (link < 0) break;
+    const double before = moves_.weight();
+    work_ += 500;
+    if (random_.Bernoulli(KNOB(OPEN, 0.3)) ? KickByOpening(link) : KickByClosing(link)) {
+      random_.Shuffle(queue_);
+      Descend(end + work);
+    }
+    ResetPrices();
+    const double heat =
+        hottest * static_cast<double>(end - this->work()) / static_cast<double>(work);
+    if (moves_.weight() > before - std::max(heat, 0.0) * std::log(1 - random_.Uniform())) {
+      moves_.Undo();
+      continue;
+    }
+    if (moves_.weight() < best_weight) {
+      best_weight = moves_.weight();
+      unsaved = true;
+    } else if (std::exchange(unsaved, false)) {
+      best = moves_.flow();
+      for (size_t i = moves_.changes().size(); i-- > 0;)
+        best[moves_.changes()[i].link] = moves_.changes()[i].before;
+      work_ += graph_.num_links() / 2;
+    }
+    for (const Rerouter::Change& change : moves_.changes()) list(change.link);
+    moves_.Commit();
+  }
+  if (!unsaved) moves_.Reset(best);
+  incumbent_.Offer(moves_.flow());
+}
+
+}  // namespace sureflow
