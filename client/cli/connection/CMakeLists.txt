@@ -1,0 +1,1 @@
+sureflow_module(connection DEPS sureflow_server)

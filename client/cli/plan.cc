@@ -1,0 +1,177 @@
+#include "client/cli/plan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <ostream>
+
+#include "client/cli/question.h"
+#include "core/network/spec.h"
+
+namespace sureflow::cli {
+namespace {
+
+struct Use {
+  std::string id;
+  const v1::Edge* edge;
+  double amount;  // Negative if backwards, and 0 if the edge is idle.
+
+  double loading() const { return amount == 0 ? 0 : std::abs(amount) / edge->capacity(); }
+  double shortfall() const { return edge->capacity() - amount; }
+};
+
+struct Uses {
+  std::vector<Use> generators;
+  std::vector<Use> loads;
+  std::vector<Use> lines;
+};
+
+Uses SortIntoKinds(const v1::Network& network, const v1::SolveResponse& response) {
+  std::unordered_map<std::string_view, double> amounts;
+  for (const v1::EdgeFlow& flow : response.flows()) amounts[flow.edge()] = flow.amount();
+  // Between other terminals, a grid's generators and loads play no part.
+  const auto is_terminal = [](const auto& terminals, const char* id) {
+    return terminals.empty() || std::ranges::count(terminals, id) > 0;
+  };
+  const bool from_generators = is_terminal(network.sources(), kGenerationNode);
+  const bool to_loads = is_terminal(network.sinks(), kLoadNode);
+  Uses uses;
+  for (int i = 0; i < network.edges_size(); ++i) {
+    const v1::Edge& edge = network.edges(i);
+    const std::string id = EdgeIdOf({.id = edge.id()}, i);
+    const auto found = amounts.find(id);
+    const Use use{id, &edge, found == amounts.end() ? 0 : found->second};
+    const bool generator = !edge.undirected() && edge.from() == kGenerationNode;
+    const bool load = !edge.undirected() && edge.to() == kLoadNode;
+    if (edge.out_of_service()) continue;
+    if (generator && from_generators) {
+      uses.generators.push_back(use);
+    } else if (load && to_loads) {
+      uses.loads.push_back(use);
+    } else if (use.amount != 0 || (!generator && !load)) {
+      uses.lines.push_back(use);
+    }
+  }
+  return uses;
+}
+
+std::string InUse(const std::vector<Use>& uses) {
+  const auto used = std::ranges::count_if(uses, [](const Use& use) { return use.amount != 0; });
+  return AmountText(used) + " of " + AmountText(uses.size());
+}
+
+std::string Proof(const v1::SolveResponse& response) {
+  if (response.termination() == v1::TERMINATION_OPTIMAL) return "no plan is more reliable";
+  return "not proved best; no plan can exceed " +
+         LogProbabilityText(response.log_reliability_bound());
+}
+
+std::string Name(const Use& use) {
+  const std::string& label = use.edge->label();
+  return label.empty() || label == use.id ? use.id : use.id + " " + label;
+}
+
+std::string ChanceText(const v1::Edge& edge) {
+  return ProbabilityText(edge.has_probability() ? edge.probability()
+                                                : 1 - edge.failure_probability());
+}
+
+class Printer {
+ public:
+  Printer(const v1::Network& network, size_t rows, std::ostream& out)
+      : network_(network), index_(network), rows_(rows), out_(out) {}
+
+  void Summary(const v1::SolveResponse& response, const Uses& uses) const {
+    std::string flow = AmountText(response.flow_value(), network_.unit());
+    double load = 0;
+    for (const Use& use : uses.loads) load += use.edge->capacity();
+    if (uses.loads.empty() || std::isinf(load)) {
+      flow += network_.has_demand() ? ", the demand" : ", the maximum";
+    } else if (std::ranges::all_of(uses.loads,
+                                   [](const Use& use) { return use.shortfall() <= 0; })) {
+      flow += ", all of the load";
+    } else {
+      flow += " of a load of " + AmountText(load, network_.unit());
+    }
+    out_ << "Most reliable flow"
+         << (network_.name().empty() ? "" : " for " + Printable(network_.name())) << '\n';
+    Table summary;
+    summary.Add({"Flow", flow});
+    summary.Add({"Reliability", LogProbabilityText(response.log_reliability()) +
+                                    ", the chance that everything it uses works"});
+    summary.Add({"Proof", Proof(response)});
+    summary.Add({"In use", uses.generators.empty() ? InUse(uses.lines) + " edges"
+                                                   : InUse(uses.generators) + " generators, " +
+                                                         InUse(uses.lines) + " branches"});
+    summary.Print(out_);
+  }
+
+  void Generators(std::vector<Use> generators) const {
+    std::ranges::stable_sort(generators, std::greater(), &Use::amount);
+    Table table({"Generator", "At", Heading("Output"), Heading("Capacity"), ">Availability"});
+    for (const Use& use : generators) {
+      if (use.amount == 0) continue;
+      table.Add({Name(use), index_.NodeName(use.edge->to()), AmountText(use.amount),
+                 AmountText(use.edge->capacity()), ChanceText(*use.edge)});
+    }
+    Section("Generators to run, largest first", table);
+  }
+
+  void ShortLoads(std::vector<Use> loads) const {
+    std::ranges::stable_sort(loads, std::greater(), &Use::shortfall);
+    Table table({"Load", "At", Heading("Served"), Heading("Short")});
+    for (const Use& use : loads) {
+      if (use.shortfall() <= 0 || std::isinf(use.shortfall())) continue;
+      table.Add({Name(use), index_.NodeName(use.edge->from()), AmountText(use.amount),
+                 AmountText(use.shortfall())});
+    }
+    Section("Loads not served in full", table);
+  }
+
+  void Lines(std::vector<Use> lines, const std::string& noun) const {
+    std::ranges::stable_sort(lines, std::greater(), [](const Use& use) {
+      return std::pair(use.loading(), std::abs(use.amount));
+    });
+    Table table(
+        {noun, "From", "To", Heading("Flow"), Heading("Capacity"), ">Loading", ">Availability"});
+    for (const Use& use : lines) {
+      if (use.amount == 0) continue;
+      const v1::Edge& edge = *use.edge;
+      table.Add({Name(use), index_.NodeName(use.amount > 0 ? edge.from() : edge.to()),
+                 index_.NodeName(use.amount > 0 ? edge.to() : edge.from()),
+                 AmountText(std::abs(use.amount)), AmountText(edge.capacity()),
+                 std::isinf(edge.capacity()) ? "" : PercentText(use.loading(), 0),
+                 ChanceText(edge)});
+    }
+    Section("Flows, most heavily loaded first", table);
+  }
+
+ private:
+  std::string Heading(const std::string& name) const {
+    return ">" + name + (network_.unit().empty() ? "" : " " + network_.unit());
+  }
+
+  void Section(const char* title, const Table& table) const {
+    if (table.size() == 0) return;
+    out_ << '\n' << title << '\n';
+    table.Print(out_, rows_);
+  }
+
+  const v1::Network& network_;
+  const NetworkIndex index_;
+  const size_t rows_;
+  std::ostream& out_;
+};
+
+}  // namespace
+
+void PrintPlan(const v1::Network& network, const v1::SolveResponse& response, size_t rows,
+               std::ostream& out) {
+  const Uses uses = SortIntoKinds(network, response);
+  const Printer printer(network, rows, out);
+  printer.Summary(response, uses);
+  printer.Generators(uses.generators);
+  printer.ShortLoads(uses.loads);
+  printer.Lines(uses.lines, uses.generators.empty() ? "Edge" : "Branch");
+}
+
+}  // namespace sureflow::cli

@@ -1,0 +1,111 @@
+#include "client/cli/session.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/progress_line.h"
+#include "server/pool/cpus.h"
+#include "server/server.h"
+#include "server/tokens.h"
+
+namespace sureflow::cli {
+namespace {
+
+// The machine is the user's own, so one job may have all its CPUs and half of its memory.
+server::ServerOptions OwnServerOptions() {
+  server::ServerOptions options;
+  options.pool.workers = options.jobs.default_threads = server::UsableCpus();
+  options.pool.reserve = 0;
+  options.jobs.max_seconds = 365 * 86400;
+  options.jobs.max_memory_bytes = sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGE_SIZE);
+  options.max_request_bytes = std::numeric_limits<int>::max();
+  return options;
+}
+
+}  // namespace
+
+Session::Session() = default;
+Session::~Session() = default;
+
+void Session::Declare(Flags& flags) {
+  flags.Switch("--json", "Print the response message as JSON", Into(json_));
+  flags.Group("Server");
+  flags.List("--server", "HOST:PORT of one or more replicas; without it, work in this process",
+             [this](const std::string& address) { options_.addresses.push_back(address); });
+  flags.Seconds("--deadline", "The RPC's deadline, retries included", Into(call_.deadline_seconds));
+  flags.Integer("--retries", "Repeats of a call that finds a server gone or full (default 4)", 0,
+                Into(options_.retries));
+  flags.Text("--request-id", "Names the call in the server's log", Into(call_.request_id));
+  flags.FileContents("--token-file", "Send the first bearer token in this file", Into(token_file_));
+  flags.Switch("--tls", "Use TLS, trusting the system's authorities", Into(options_.tls));
+  flags.FileContents("--tls-ca", "Use TLS, trusting this authority (PEM)",
+                     Into(options_.authority));
+  flags.FileContents("--tls-cert", "This client's certificate, for mutual TLS (PEM)",
+                     Into(options_.certificate));
+  flags.FileContents("--tls-key", "Its private key (PEM)", Into(options_.key));
+  flags.Text("--tls-server-name", "The name in the server's certificate, if not its address",
+             Into(options_.server_name));
+}
+
+absl::Status Session::CheckFlags() {
+  if (options_.certificate.empty() != options_.key.empty()) {
+    return BadInput("--tls-cert and --tls-key go together; pass both");
+  }
+  options_.tls = options_.tls || !options_.authority.empty() || !options_.certificate.empty() ||
+                 !options_.server_name.empty();
+  if (options_.addresses.empty() && (options_.tls || token_file_)) {
+    return BadInput("TLS and tokens apply only to a server; pass --server HOST:PORT");
+  }
+  if (token_file_) {
+    const auto tokens = server::ParseTokens(*token_file_);
+    if (!tokens.ok()) return BadInput("--token-file: %s", tokens.status().message());
+    options_.token = tokens->front();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Session::Connect() {
+  if (connection_ != nullptr) return absl::OkStatus();
+  SUREFLOW_RETURN_IF_ERROR(CheckFlags());
+  if (options_.addresses.empty()) {
+    SUREFLOW_ASSIGN_OR_RETURN(own_server_, server::Server::Start(OwnServerOptions()));
+    connection_ = std::make_unique<Connection>(*own_server_);
+  } else {
+    connection_ = std::make_unique<Connection>(options_);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Session::Explained(const absl::Status& status) const {
+  if (absl::IsUnauthenticated(status)) {
+    return {status.code(), "the server refused the call; pass a valid token with --token-file"};
+  }
+  if (!absl::IsUnavailable(status) || options_.addresses.empty()) return status;
+  return {status.code(),
+          absl::StrCat("no answer from ", absl::StrJoin(options_.addresses, ", "), " (",
+                       status.message(), "); check the address and the TLS flags")};
+}
+
+absl::Status Session::Ask(const Message& request, Message& response) {
+  SUREFLOW_RETURN_IF_ERROR(Connect());
+  if (isatty(STDERR_FILENO) == 0) return Explained(connection_->Call(request, response, call_));
+  ProgressLine line;
+  const auto show = [&](const v1::Progress& progress) {
+    line.Show(progress);
+    return true;
+  };
+  return Explained(connection_->Stream(request, response, show, call_));
+}
+
+absl::Status Session::Call(const Message& request, Message& response) {
+  SUREFLOW_RETURN_IF_ERROR(Connect());
+  CallOptions options = call_;
+  options.deadline_seconds = std::max(call_.deadline_seconds.value_or(0), 60.0);
+  return Explained(connection_->Call(request, response, options));
+}
+
+}  // namespace sureflow::cli

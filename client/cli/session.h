@@ -1,0 +1,49 @@
+// What all commands share: the way to the service, and the form of the output.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "client/cli/connection/connection.h"
+#include "core/base/status.h"
+#include "server/flags/flags.h"
+
+namespace sureflow::cli {
+
+class Session {
+ public:
+  using Message = google::protobuf::Message;
+
+  Session();
+  ~Session();
+
+  // --json, --server, --deadline and the flags for security.
+  void Declare(Flags& flags);
+
+  bool json() const { return json_; }
+  const ConnectionOptions& connection_options() const { return options_; }
+  const CallOptions& call_options() const { return call_; }
+
+  // Asks a question, within --deadline. A terminal shows a live progress line meanwhile.
+  absl::Status Ask(const Message& request, Message& response);
+
+  // Makes a call that prepares for a question, such as ImportNetwork. It gets at least a minute,
+  // however short --deadline is.
+  absl::Status Call(const Message& request, Message& response);
+
+  // Checks the flags for security against each other. The calls above do so themselves.
+  absl::Status CheckFlags();
+
+ private:
+  absl::Status Connect();
+  absl::Status Explained(const absl::Status& status) const;
+
+  bool json_ = false;
+  std::optional<std::string> token_file_;
+  ConnectionOptions options_;
+  CallOptions call_;
+  std::unique_ptr<server::Server> own_server_;
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace sureflow::cli

@@ -1,0 +1,5 @@
+foreach(folder convert flags handlers pool)
+  add_subdirectory(${folder})
+endforeach()
+sureflow_module(server DEPS sureflow_handlers sureflow_pool gRPC::grpc++ gRPC::grpc++_reflection)
+sureflow_add_folders(daemon)

@@ -1,0 +1,98 @@
+#include "server/call.h"
+
+#include "google/protobuf/descriptor.h"
+#include "server/convert/wire.h"
+
+namespace sureflow::server {
+
+Call::Call(std::string request, std::optional<double> seconds_to_deadline, Outlet& outlet)
+    : request_(std::move(request)), seconds_to_deadline_(seconds_to_deadline), outlet_(outlet) {
+  record_.request_bytes = request_.size();
+}
+
+void Call::StartUnary(const Handler& handler, const JobPolicy& policy, Pool& pool) {
+  if (absl::Status status = Submit(handler, policy, pool); !status.ok()) Refuse(std::move(status));
+}
+
+void Call::StartStream(std::span<const Handler> handlers, const JobPolicy& policy, Pool& pool) {
+  // As in any oneof, the last member on the wire stands, and its repeats are merged.
+  const Handler* chosen = nullptr;
+  std::string question;
+  const bool parsed = ForEachNested(request_, [&](int number, std::string_view bytes) {
+    for (const Handler& handler : handlers) {
+      if (StreamFieldOf(handler.request_type()) != number) continue;
+      if (chosen != &handler) question.clear();
+      chosen = &handler;
+      question += bytes;
+    }
+  });
+  if (!parsed) {
+    return Refuse(BadInput(
+        "the request is not a sureflow.v1.StreamProgressRequest; check the client's proto files"));
+  }
+  if (chosen == nullptr) {
+    return Refuse(
+        BadInput("the request holds no question that this server knows; set one, such as solve"));
+  }
+  request_ = std::move(question);
+  stream_field_ = StreamFieldOf(chosen->request_type());
+  StartUnary(*chosen, policy, pool);
+}
+
+absl::Status Call::Submit(const Handler& handler, const JobPolicy& policy, Pool& pool) {
+  handler_ = &handler;
+  record_.question = MethodTaking(handler.request_type()).name();
+
+  // Only the limits are parsed here. The rest waits for a worker.
+  const auto* limits_field = handler.request_type().FindFieldByName("limits");
+  std::string limits_bytes;
+  const bool parsed = ForEachNested(request_, [&](int number, std::string_view bytes) {
+    if (limits_field != nullptr && number == limits_field->number()) limits_bytes += bytes;
+  });
+  v1::Limits asked;
+  if (!parsed || !asked.ParseFromString(limits_bytes)) return handler.Malformed();
+  SUREFLOW_ASSIGN_OR_RETURN(limits_,
+                            LimitsFor(asked, seconds_to_deadline_, request_.size(), policy));
+
+  const std::chrono::duration<double> left(limits_.seconds - since_arrival_.Seconds());
+  const Claim claim{
+      Budget::Clock::now() + std::chrono::duration_cast<Budget::Clock::duration>(left),
+      limits_.threads, request_.size()};
+  absl::Status status = pool.Submit(shared_from_this(), claim);
+  if (absl::IsResourceExhausted(status)) queue_was_full_ = true;
+  return status;
+}
+
+void Call::Run(const Budget& budget) {
+  record_.ran = true;
+  record_.queue_seconds = since_arrival_.Seconds();
+  Job::Listener listener;
+  if (stream_field_ != 0) {
+    listener = [this](const v1::Progress& progress) {
+      outlet_.Update(Nest(kStreamProgressField, progress.SerializeAsString()));
+    };
+  }
+  Job job(budget.WithMemory(limits_.memory_bytes), std::move(listener));
+  job.Warn(limits_.warnings);
+  reply_ = handler_->Run(request_, job);
+  record_.solve_seconds = job.seconds();
+}
+
+void Call::Done(absl::Status status) {
+  std::string().swap(request_);  // A slow reader can keep the call alive for long.
+  const double elapsed = since_arrival_.Seconds();
+  if (!record_.ran) record_.queue_seconds = elapsed;
+  record_.late = record_.ran && seconds_to_deadline_ && elapsed > *seconds_to_deadline_;
+  if (status.ok()) status = reply_.status();
+  record_.code = status.code();
+  if (!status.ok()) return outlet_.Conclude(std::move(status));
+
+  if (reply_->termination != v1::TERMINATION_UNSPECIFIED) {
+    record_.termination = v1::Termination_Name(reply_->termination);
+  }
+  std::string bytes = std::move(reply_->bytes);
+  record_.reply_bytes = bytes.size();
+  outlet_.Conclude(stream_field_ == 0 ? std::move(bytes) : Nest(stream_field_, bytes));
+}
+
+}  // namespace sureflow::server

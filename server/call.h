@@ -1,0 +1,56 @@
+// One call's way from its bytes through the pool to its reply. It knows nothing of gRPC.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "server/handlers/handler.h"
+#include "server/job_limits.h"
+#include "server/options.h"
+#include "server/pool/pool.h"
+
+namespace sureflow::server {
+
+// Where a call's messages go. Neither function may block, and nothing follows Conclude.
+class Outlet {
+ public:
+  virtual void Update(std::string message) = 0;
+  virtual void Conclude(absl::StatusOr<std::string> reply) = 0;
+
+ protected:
+  ~Outlet() = default;
+};
+
+class Call final : public Task, public std::enable_shared_from_this<Call> {
+ public:
+  Call(std::string request, std::optional<double> seconds_to_deadline, Outlet& outlet);
+
+  // Each of these is followed by one Conclude, perhaps before it returns.
+  void StartUnary(const Handler& handler, const JobPolicy& policy, Pool& pool);
+  void StartStream(std::span<const Handler> handlers, const JobPolicy& policy, Pool& pool);
+  void Refuse(absl::Status status) { Done(std::move(status)); }
+
+  // These may be read from Conclude on.
+  CallRecord& record() { return record_; }
+  bool queue_was_full() const { return queue_was_full_; }
+
+ private:
+  absl::Status Submit(const Handler& handler, const JobPolicy& policy, Pool& pool);
+  void Run(const Budget& budget) override;
+  void Done(absl::Status status) override;
+
+  const Stopwatch since_arrival_;
+  std::string request_;
+  const std::optional<double> seconds_to_deadline_;
+  Outlet& outlet_;
+  const Handler* handler_ = nullptr;
+  int stream_field_ = 0;  // Zero in a unary call.
+  JobLimits limits_;
+  absl::StatusOr<Reply> reply_;
+  bool queue_was_full_ = false;
+  CallRecord record_;
+};
+
+}  // namespace sureflow::server

@@ -1,0 +1,1 @@
+sureflow_module(convert DEPS sureflow_network sureflow_proto)

@@ -1,0 +1,16 @@
+// The values that all answers share, as messages.
+#pragma once
+
+#include "core/base/budget.h"
+#include "core/base/estimate.h"
+#include "core/base/progress.h"
+#include "sureflow/v1/common.pb.h"
+
+namespace sureflow {
+
+v1::Termination ToProto(Termination termination);
+v1::Method ToProto(Method method);
+v1::Estimate ToProto(const Estimate& estimate);
+v1::Progress ToProto(const Progress& progress, double seconds);
+
+}  // namespace sureflow

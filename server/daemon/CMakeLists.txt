@@ -1,0 +1,5 @@
+find_package(spdlog CONFIG REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+sureflow_module(daemon DEPS sureflow_server sureflow_flags absl::time spdlog::spdlog prometheus-cpp::pull)
+add_executable(sureflow-server main.cc)
+target_link_libraries(sureflow-server PRIVATE sureflow_daemon)

@@ -1,0 +1,1 @@
+sureflow_module(handlers DEPS sureflow_convert sureflow_core)

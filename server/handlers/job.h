@@ -1,0 +1,65 @@
+// What a handler works with: its budget, where its progress goes, and what it has to say.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "core/base/budget.h"
+#include "core/base/progress.h"
+#include "core/base/status.h"
+#include "core/network/network.h"
+#include "server/convert/common.h"
+#include "server/convert/network.h"
+
+namespace sureflow::server {
+
+class Job {
+ public:
+  // Hears a job's progress, at most about 50 times a second. It must return quickly.
+  using Listener = std::function<void(const v1::Progress&)>;
+
+  explicit Job(const Budget& budget, Listener listener = {});
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+
+  const Budget& budget() const { return budget_; }
+  // Feeds the caller's stream, if there is one, and the response's history.
+  const ProgressSink& progress() const { return sink_; }
+
+  // Checks the request's network, and notes its warnings and assumptions for the response.
+  absl::StatusOr<Network> LoadNetwork(const v1::Network& message, Needs needs = {});
+  absl::StatusOr<Network> LoadNetwork(NetworkSpec spec, Needs needs = {});
+
+  // Adds to the response's warnings. Repeats are left out.
+  void Warn(const std::string& warning);
+  void Warn(const std::vector<std::string>& warnings);
+
+  double seconds() const { return stopwatch_.Seconds(); }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  const std::vector<std::string>& assumptions() const { return assumptions_; }
+  // At most 64 reports, the first and the last among them.
+  std::vector<v1::Progress> History() const;
+
+ private:
+  struct Moment {
+    double seconds;
+    Progress progress;
+  };
+
+  void Remember(const Moment& moment);
+  void Forward(const Moment& moment);
+
+  Budget budget_;
+  Listener listener_;
+  ProgressSink sink_;
+  Stopwatch stopwatch_;
+  std::vector<std::string> warnings_;
+  std::unordered_set<std::string> warned_;
+  std::vector<std::string> assumptions_;
+  std::vector<Moment> history_;
+  double next_forward_ = -1;  // In the past by as much as may be sent in a burst.
+};
+
+}  // namespace sureflow::server

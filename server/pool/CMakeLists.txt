@@ -1,0 +1,1 @@
+sureflow_module(pool DEPS sureflow_base)

@@ -1,0 +1,1 @@
+sureflow_module(test_support DEPS sureflow_connection sureflow_testing)
