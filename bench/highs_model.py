@@ -1,0 +1,89 @@
+"""The textbook mixed-integer model of the most reliable flow, and HiGHS on it.
+
+A binary y and a flow x for each arc (two arcs for an undirected edge), x <= min(capacity, demand) y,
+conservation, and the sum of -ln(p) y to minimise, with the largest weight scaled to 10^4.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import highspy
+from common import Edge
+
+
+@dataclass(frozen=True)
+class Arc:
+    tail: str
+    head: str
+    capacity: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Model:
+    arcs: list[Arc]
+    balances: dict[str, float]
+    scale: float  # Cost per unit of weight.
+
+    def incidence(self) -> dict[str, list[tuple[int, int]]]:
+        """Per node, its arcs: +1 for one that leaves and -1 for one that enters."""
+        at: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        for index, arc in enumerate(self.arcs):
+            at[arc.tail].append((index, 1))
+            at[arc.head].append((index, -1))
+        return at
+
+
+@dataclass(frozen=True)
+class Result:
+    seconds: float  # In the solver; building the model does not count.
+    weight: float
+    bound: float
+    proved: bool
+
+
+def textbook_model(edges: Sequence[Edge], source: str, sink: str, demand: float) -> Model:
+    present = [edge for edge in edges if edge.probability > 0 and edge.tail != edge.head]
+    scale = 1e4 / (max((-math.log(edge.probability) for edge in present), default=0) or 1)
+    arcs = []
+    for edge in present:
+        capacity, cost = min(edge.capacity, demand), -math.log(edge.probability) * scale
+        arcs.append(Arc(edge.tail, edge.head, capacity, cost))
+        if not edge.directed:
+            arcs.append(Arc(edge.head, edge.tail, capacity, cost))
+    return Model(arcs, {source: demand, sink: -demand}, scale)
+
+
+def solve_highs(model: Model, seconds: float) -> Result:
+    """One thread and no gap."""
+    highs = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    for name, value in {**options, "time_limit": float(seconds)}.items():
+        highs.setOptionValue(name, value)
+    for index, arc in enumerate(model.arcs):
+        x, y = 2 * index, 2 * index + 1
+        highs.addCol(0, 0, arc.capacity, 0, [], [])
+        highs.addCol(arc.cost, 0, 1, 0, [], [])
+        highs.changeColIntegrality(y, highspy.HighsVarType.kInteger)
+    for index, arc in enumerate(model.arcs):
+        x, y = 2 * index, 2 * index + 1
+        highs.addRow(-highspy.kHighsInf, 0, 2, [x, y], [1, -arc.capacity])
+    for node, arcs in model.incidence().items():
+        balance = model.balances.get(node, 0)
+        columns, signs = [2 * index for index, _ in arcs], [sign for _, sign in arcs]
+        highs.addRow(balance, balance, len(arcs), columns, signs)
+    start = time.perf_counter()
+    highs.run()
+    elapsed = time.perf_counter() - start
+    info = highs.getInfo()
+    return Result(
+        elapsed,
+        info.objective_function_value / model.scale,
+        info.mip_dual_bound / model.scale,
+        highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+    )
