@@ -1,0 +1,17 @@
+// Finds links whose losses leave the same network behind, so that one computation serves them all.
+#pragma once
+
+#include <vector>
+
+#include "core/flow/flow_problem.h"
+
+namespace sureflow {
+
+// Per link, a representative of the links whose loss gives the same flow and the same reliability
+// in either model. Two links are joined if they are the only ones at a node that is no terminal,
+// since each is useless without the other, or if they are parallel and alike in every way.
+//
+// Cost: O(n + m log m).
+std::vector<int> EquivalentLinks(const FlowProblem& problem);
+
+}  // namespace sureflow

@@ -1,0 +1,85 @@
+#include "core/key_edges/ranking.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "core/base/random.h"
+
+namespace sureflow {
+namespace {
+
+EdgeLoss Loss(int edge, Amount flow, double lower, double upper) {
+  return {.edge = EdgeId(edge), .flow_after = flow, .after = LogReliability::Between(lower, upper)};
+}
+
+TEST(RankingTest, TiesShareARankAndKeepTheInputOrder) {
+  std::vector<EdgeLoss> losses = {Loss(0, 2, -3, -3), Loss(1, 1, -1, -1), Loss(3, 1, -5, -5),
+                                  Loss(2, 1, -1 - 1e-12, -1 - 1e-12)};
+  Rank(losses);
+  std::vector<std::pair<int, int>> order;
+  for (const EdgeLoss& loss : losses) {
+    order.emplace_back(Index(loss.edge), loss.rank);
+    EXPECT_TRUE(loss.rank_proven);
+  }
+  EXPECT_EQ(order, (std::vector<std::pair<int, int>>{{3, 1}, {1, 2}, {2, 2}, {0, 4}}));
+}
+
+TEST(RankingTest, ARankIsProvenExactlyIfNoOtherRowIsOpenAgainstIt) {
+  for (int seed = 0; seed < 500; ++seed) {
+    Random random(seed);
+    std::vector<EdgeLoss> losses;
+    for (int edge = 0; edge < 6; ++edge) {
+      const int upper = -random.Below(10);
+      losses.push_back(Loss(edge, random.Below(2), upper - random.Below(3), upper));
+      if (random.Below(20) == 0) losses.back().after.method = Method::kSampled;
+    }
+    Rank(losses);
+    for (const EdgeLoss& a : losses) {
+      bool settled = true;
+      for (const EdgeLoss& b : losses) {
+        settled &= &a == &b || a.flow_after != b.flow_after ||
+                   (a.after.exact() && b.after.exact()) || ProvedBelow(a.after, b.after) ||
+                   ProvedBelow(b.after, a.after);
+      }
+      EXPECT_EQ(a.rank_proven, settled) << seed;
+    }
+  }
+}
+
+TEST(RankingTest, AClassThatTheBoundsLeaveOpenIsNotProven) {
+  const LogReliability intact = LogReliability::Between(-2, -1);
+  EdgeLoss open = Loss(0, 5, -3, -1.5);
+  Classify(5, intact, open);
+  EXPECT_EQ(open.edge_class, EdgeClass::kB);
+  EXPECT_FALSE(open.class_proven);
+  EdgeLoss settled = Loss(0, 5, -4, -2.5);
+  Classify(5, intact, settled);
+  EXPECT_EQ(settled.edge_class, EdgeClass::kB);
+  EXPECT_TRUE(settled.class_proven);
+}
+
+TEST(RankingTest, AProbabilityThatUnderflowedIsNotCalledExact) {
+  const auto figure = LogReliability::Of(Method::kExact, Estimate::Exactly(0), Estimate::Exactly(1));
+  EXPECT_FALSE(figure.exact());
+  EXPECT_LT(figure.upper, -600);
+}
+
+TEST(RankingTest, SimilarityRunsFromReversedToEqual) {
+  const auto similarity = [](std::initializer_list<int> order) {
+    std::vector<EdgeId> sorted;
+    std::vector<EdgeId> other;
+    for (const int edge : order) {
+      sorted.push_back(EdgeId(sorted.size()));
+      other.push_back(EdgeId(edge));
+    }
+    return Similarity(sorted, other);
+  };
+  EXPECT_EQ(similarity({0}), 1);
+  EXPECT_EQ(similarity({0, 1, 2}), 1);
+  EXPECT_EQ(similarity({3, 2, 1, 0}), 0);
+  EXPECT_DOUBLE_EQ(similarity({1, 0, 3, 2, 4, 5}), 1 - std::sqrt(4.0 / 70));
+}
+
+}  // namespace
+}  // namespace sureflow

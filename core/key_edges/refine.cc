@@ -1,0 +1,221 @@
+#include "core/key_edges/refine.h"
+
+#include <algorithm>
+#include <limits>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+#include "core/base/parallel.h"
+#include "core/key_edges/equivalent_links.h"
+
+namespace sureflow {
+namespace {
+
+constexpr double kScreenShare = 0.25;  // Of the time that is left.
+constexpr int kFirstSlices = 6;  // A round's first edge gets one part in this many.
+// A shorter slice would be spent on setting up.
+constexpr double kLeastSlice = 2e-3;
+constexpr double kLeastSlicePerLink = 2e-6;
+
+class Refiner {
+ public:
+  Refiner(const FlowProblem& problem, std::vector<EdgeLoss> losses, Evaluator& evaluator,
+          const RefineOptions& options, const ProgressSink& progress)
+      : problem_(problem),
+        evaluator_(evaluator),
+        options_(options),
+        progress_(progress),
+        losses_(std::move(losses)),
+        given_up_(problem.graph.num_links()) {}
+
+  Refined Run(const Budget& whole) && {
+    const Stopwatch setup;
+    Start();
+    // Screening and ranking still run when the time is up, and take about as long as that did.
+    const Budget budget = whole.WithinSeconds(whole.SecondsLeft() - 3 * setup.Seconds());
+    bool first = true;
+    while (!budget.Expired() && (first || IntactIsWanted() || !Tasks().empty())) {
+      if (first || IntactIsWanted()) {
+        EvaluateIntact(budget.WithShareOfTime(first || !Tasks().empty() ? IntactShare() : 1));
+        Update(budget);
+      }
+      first = false;
+      const std::vector<int> tasks = Tasks();
+      if (tasks.empty()) continue;
+      Evaluate(tasks, budget);
+      Update(budget);
+    }
+    if (first) Update(budget);
+    const Termination termination = WhyItEnded(budget);
+    losses_.resize(Listed());
+    return {std::move(losses_), intact_, termination};
+  }
+
+ private:
+  // With every element working, each of these flows is carried.
+  void Start() {
+    double weight = 0;
+    for (const Link& link : problem_.graph.links()) weight += link.weight;
+    intact_ = LogReliability::Between(-problem_.graph.WeightOf(problem_.flow), 0);
+    for (EdgeLoss& loss : losses_) {
+      loss.after = LogReliability::Between(loss.flow_after == 0 ? 0 : -weight, 0);
+    }
+    if (options_.shortcuts) {
+      representative_ = EquivalentLinks(problem_);
+    } else {
+      representative_.resize(problem_.graph.num_links());
+      std::iota(representative_.begin(), representative_.end(), 0);
+    }
+    Rank(losses_);
+  }
+
+  int Representative(const EdgeLoss& loss) const { return representative_[Index(loss.edge)]; }
+  bool KeepsFlow(const EdgeLoss& loss) const { return loss.flow_after == problem_.demand; }
+  bool AnyKeepsFlow() const { return !losses_.empty() && KeepsFlow(losses_.back()); }
+  double IntactShare() const { return evaluator_.IntactShare(AnyKeepsFlow()); }
+  bool IntactIsWanted() const { return AnyKeepsFlow() && !intact_.exact() && !intact_given_up_; }
+  size_t Listed() const {
+    return options_.top == 0 ? losses_.size() : std::min<size_t>(options_.top, losses_.size());
+  }
+
+  void EvaluateIntact(const Budget& budget) {
+    Report("intact network");
+    const Evaluation result = evaluator_.Intact(budget);
+    intact_.Narrow(result.figure);
+    intact_given_up_ = IsLastWord(result.termination);
+  }
+
+  // Whether another call would bring nothing more.
+  bool IsLastWord(Termination termination) {
+    if (termination == Termination::kMemoryLimit) out_of_memory_ = true;
+    return termination == Termination::kOptimal || termination == Termination::kUnproved ||
+           termination == Termination::kTargetReached || termination == Termination::kMemoryLimit;
+  }
+
+  void Update(const Budget& budget) {
+    evaluator_.Screen(losses_, budget.WithShareOfTime(kScreenShare));
+    ShareBounds();
+    for (EdgeLoss& loss : losses_) Classify(problem_.demand, intact_, loss);
+    Rank(losses_);
+    DropRowsBeyondTop();
+  }
+
+  // At the same flow, losing an edge cannot raise the reliability.
+  void ShareBounds() {
+    constexpr double kNone = -std::numeric_limits<double>::infinity();
+    std::vector<LogReliability> shared(problem_.graph.num_links());
+    for (const EdgeLoss& loss : losses_) {
+      shared[Representative(loss)].Narrow(loss.after);
+      if (KeepsFlow(loss)) intact_.Narrow(LogReliability::Between(loss.after.proved_lower(), 0));
+    }
+    for (EdgeLoss& loss : losses_) {
+      loss.after.Narrow(shared[Representative(loss)]);
+      if (KeepsFlow(loss)) loss.after.Narrow(LogReliability::Between(kNone, intact_.proved_upper()));
+    }
+  }
+
+  // Only the rows of the last flow can lie beyond the top. One does for certain if enough others
+  // are proved to come before it.
+  void DropRowsBeyondTop() {
+    if (!options_.shortcuts || Listed() == losses_.size()) return;
+    const Amount last_flow = losses_.back().flow_after;
+    std::vector<double> uppers;
+    for (const EdgeLoss& loss : losses_) {
+      if (loss.flow_after == last_flow) uppers.push_back(loss.after.proved_upper());
+    }
+    const size_t places = Listed() - (losses_.size() - uppers.size());
+    std::ranges::sort(uppers);
+    enough_ = uppers[places - 1] * (1 - 4 * kTieTolerance);
+    const auto beyond = [&](const EdgeLoss& loss) {
+      return loss.flow_after == last_flow && enough_ < 0 && loss.after.proved_lower() >= enough_;
+    };
+    if (std::erase_if(losses_, beyond) > 0) Rank(losses_);
+  }
+
+  // The rows that are worth an evaluation, the most urgent first.
+  std::vector<int> Tasks() const {
+    std::vector<bool> taken = given_up_;
+    std::vector<int> tasks;
+    for (int row = 0; row < losses_.size(); ++row) {
+      const EdgeLoss& loss = losses_[row];
+      if (loss.after.exact() || taken[Representative(loss)] || !evaluator_.Differs(loss)) continue;
+      taken[Representative(loss)] = true;
+      tasks.push_back(row);
+    }
+    // The ties among the A edges come first, then the other A edges, and B or C last.
+    std::ranges::stable_sort(tasks, {}, [&](int row) {
+      return std::pair(KeepsFlow(losses_[row]), losses_[row].rank_proven);
+    });
+    return tasks;
+  }
+
+  void Evaluate(const std::vector<int>& tasks, const Budget& budget) {
+    const int count = static_cast<int>(tasks.size());
+    const int workers = std::min(budget.threads(), count);
+    const Budget each = budget.WithThreads(budget.threads() / workers)
+                            .WithMemory(budget.memory_bytes() / workers);
+    const double least = kLeastSlice + kLeastSlicePerLink * problem_.graph.num_links();
+    const Amount last_flow = losses_.back().flow_after;
+    done_ = static_cast<int>(losses_.size()) - count;
+    std::mutex mutex;
+    ParallelFor(count, workers, [&](int task, int /*worker*/) {
+      if (budget.Expired()) return;
+      const int slices =
+          std::min((count - task + workers - 1) / workers, kFirstSlices + task / workers);
+      EdgeLoss& loss = losses_[tasks[task]];
+      const Evaluation result =
+          evaluator_.Without(loss, loss.flow_after == last_flow ? enough_ : 0,
+                             each.WithinSeconds(std::max(least, budget.SecondsLeft() / slices)));
+      if (result.termination == Termination::kUnproved) {
+        loss.after = result.figure;
+      } else {
+        loss.after.Narrow(result.figure);
+      }
+      const std::lock_guard lock(mutex);
+      if (IsLastWord(result.termination)) {
+        given_up_[Representative(loss)] = true;
+        ++done_;
+      }
+      Report("reliabilities");
+    });
+  }
+
+  void Report(const char* phase) const {
+    if (!progress_) return;
+    progress_({.phase = phase, .done = done_, .total = static_cast<int64_t>(losses_.size())});
+  }
+
+  Termination WhyItEnded(const Budget& budget) const {
+    const auto settled = [](const EdgeLoss& loss) {
+      return loss.after.exact() && loss.class_proven && loss.rank_proven;
+    };
+    if (std::ranges::all_of(std::span(losses_).first(Listed()), settled)) {
+      return Termination::kOptimal;
+    }
+    if (budget.Expired()) return budget.reason();
+    return out_of_memory_ ? Termination::kMemoryLimit : Termination::kUnproved;
+  }
+
+  const FlowProblem& problem_;
+  Evaluator& evaluator_;
+  RefineOptions options_;
+  const ProgressSink& progress_;
+  std::vector<EdgeLoss> losses_;  // In rank order between rounds.
+  LogReliability intact_;
+  std::vector<int> representative_;
+  std::vector<bool> given_up_;  // Per representative: the method has nothing more to say.
+  bool intact_given_up_ = false;
+  bool out_of_memory_ = false;
+  double enough_ = 0;  // A row of the last flow that is this reliable lies beyond the top.
+  int done_ = 0;
+};
+
+}  // namespace
+
+Refined Refine(const FlowProblem& problem, std::vector<EdgeLoss> losses, Evaluator& evaluator,
+               const RefineOptions& options, const Budget& budget, const ProgressSink& progress) {
+  return Refiner(problem, std::move(losses), evaluator, options, progress).Run(budget);
+}
+
+}  // namespace sureflow
