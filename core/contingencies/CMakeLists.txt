@@ -1,0 +1,1 @@
+sureflow_module(contingencies DEPS sureflow_key_edges)

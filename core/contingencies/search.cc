@@ -1,0 +1,229 @@
+#include "core/contingencies/search.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cstdlib>
+#include <mutex>
+#include <span>
+#include <utility>
+
+#include "core/base/parallel.h"
+#include "core/flow/repair.h"
+
+namespace sureflow {
+namespace {
+
+// What the threads of one search share.
+struct Search {
+  const FlowProblem& problem;
+  const std::vector<int>& candidates;
+  Severity severity;
+  WorstSets worst;
+  double largest_factor = 0;
+
+  // What a link's failure multiplies the flow lost by, to give a severity.
+  double Factor(int link) const {
+    return severity == Severity::kRisk ? problem.graph.link(link).chance.down : 1;
+  }
+};
+
+// A link that may fail next, with the flow that it carries.
+struct Branch {
+  Amount flow;
+  int link;
+};
+
+// One thread's depth-first search. The links of `failed_` are down in `repair_`.
+class Explorer {
+ public:
+  Explorer(Search& search, const Budget& budget)
+      : search_(search),
+        poll_(budget, 4),
+        repair_(search.problem, budget),
+        checker_(search.problem, budget),
+        closed_(search.problem.graph.num_links()) {}
+
+  int64_t examined() const { return examined_; }
+  bool stopped() { return poll_.Expired() || repair_.interrupted() || checker_.interrupted(); }
+
+  // The links that may fail next, by falling flow. If only one more may, just the promising ones.
+  std::vector<Branch> Branches(int room) const {
+    std::vector<Branch> branches;
+    const double factor = Factor();
+    for (const int link : search_.candidates) {
+      const Amount flow = std::abs(repair_.flow(link));
+      if (flow == 0 || closed_[link]) continue;
+      if (room == 1 && !search_.worst.Admits(Ceiling(factor * search_.Factor(link), flow))) continue;
+      branches.push_back({flow, link});
+    }
+    std::ranges::sort(branches, {}, [](Branch b) { return std::pair(-b.flow, b.link); });
+    return branches;
+  }
+
+  // No set is more severe that adds rest[0], and up to room - 1 links that are not earlier
+  // branches, to the failed ones.
+  double Bound(std::span<const Branch> rest, int room) const {
+    double factor = Factor() * search_.Factor(rest[0].link);
+    double bound = 0;
+    Amount flow = 0;
+    for (int i = 0; i < room; ++i) {
+      if (i < rest.size()) flow += rest[i].flow;
+      bound = std::max(bound, Ceiling(factor, flow));
+      factor *= search_.largest_factor;
+    }
+    return bound;
+  }
+
+  // Looks at the sets that Bound describes. Requires that the earlier branches are closed.
+  // NOLINTNEXTLINE(misc-no-recursion): no deeper than kHighestOrder.
+  void Take(std::span<const Branch> rest, int room) {
+    if (!search_.worst.Admits(Bound(rest, room))) return;
+    const int link = rest[0].link;
+    const FlowRepair::Mark mark = repair_.mark();
+    const Amount left = room == 1 ? repair_.ValueWithout(link) : repair_.Fail(link);
+    if (repair_.interrupted()) return;
+    ++examined_;
+    failed_.push_back(link);
+    if (left < mark.value) Offer(left);
+    if (room > 1 && left > 0) TakeAll(room - 1);
+    failed_.pop_back();
+    repair_.Undo(mark);
+  }
+
+  // Looks at the sets that add one link to `set`.
+  void Extend(const FailureSet& set) {
+    const FlowRepair::Mark mark = repair_.mark();
+    failed_.assign(set.links().begin(), set.links().end());
+    for (const int link : failed_) repair_.Fail(link);
+    if (!stopped()) TakeAll(1);
+    failed_.clear();
+    repair_.Undo(mark);
+  }
+
+  void SetClosed(std::span<const Branch> branches, bool closed) {
+    for (const Branch branch : branches) closed_[branch.link] = closed;
+  }
+
+ private:
+  // NOLINTNEXTLINE(misc-no-recursion)
+  void TakeAll(int room) {
+    const std::vector<Branch> branches = Branches(room);
+    for (size_t i = 0; i < branches.size() && !stopped(); ++i) {
+      Take(std::span(branches).subspan(i), room);
+      closed_[branches[i].link] = true;
+    }
+    SetClosed(branches, false);
+  }
+
+  double Factor() const {
+    double factor = 1;
+    for (const int link : failed_) factor *= search_.Factor(link);
+    return factor;
+  }
+
+  // The severity if `flow` more were lost. A product depends on its order in the last digit, so
+  // a risk gets a margin.
+  double Ceiling(double factor, Amount flow) const {
+    const Amount lost = search_.problem.demand - std::max<Amount>(repair_.value() - flow, 0);
+    const double margin = search_.severity == Severity::kRisk ? 1 + 1e-14 : 1;
+    return factor * static_cast<double>(lost) * margin;
+  }
+
+  // The failed links leave `left`, which is less than without the last of them.
+  void Offer(Amount left) {
+    FailureSet set{.size = static_cast<int>(failed_.size()), .lost = search_.problem.demand - left};
+    std::ranges::partial_sort_copy(failed_, set.slots);
+    for (const int link : set.links()) {
+      set.probability *= search_.problem.graph.link(link).chance.down;
+    }
+    const bool by_risk = search_.severity == Severity::kRisk;
+    set.severity = static_cast<double>(set.lost) * (by_risk ? set.probability : 1);
+    if (search_.worst.Admits(set.severity) && EveryLinkCounts(left)) search_.worst.Add(set);
+  }
+
+  bool EveryLinkCounts(Amount left) {
+    const FlowRepair::Mark mark = checker_.mark();
+    for (size_t spared = 0; spared + 1 < failed_.size(); ++spared) {
+      for (size_t i = 0; i + 1 < failed_.size(); ++i) {
+        if (i != spared) checker_.Fail(failed_[i]);
+      }
+      const Amount with_spared = checker_.ValueWithout(failed_.back());
+      checker_.Undo(mark);
+      if (with_spared == left || checker_.interrupted()) return false;
+    }
+    return true;
+  }
+
+  Search& search_;
+  BudgetPoll poll_;
+  FlowRepair repair_;
+  FlowRepair checker_;        // Stays at the intact network between uses.
+  std::vector<bool> closed_;  // Earlier branches: every set with one of them is dealt with.
+  std::vector<int> failed_;
+  int64_t examined_ = 0;
+};
+
+// Searches the sets of up to `order` links, and returns how many of `branches`, from the first on,
+// it has finished.
+size_t SearchOrder(Search& search, std::span<const Branch> branches, int order,
+                   const Budget& budget, const ProgressSink& progress, int64_t& examined) {
+  constexpr int kMostExtended = 4;
+  std::vector<FailureSet> seeds = search.worst.Sorted();
+  std::erase_if(seeds, [&](const FailureSet& set) { return set.size != order - 1; });
+  seeds.resize(std::min<size_t>(seeds.size(), kMostExtended));
+
+  const std::string phase = "order " + std::to_string(order);
+  std::atomic<size_t> next_seed = 0;
+  std::atomic<size_t> next = 0;
+  std::mutex mutex;
+  size_t finished = branches.size();
+  RunOnThreads(std::min(budget.threads(), static_cast<int>(branches.size())), [&](int worker) {
+    Explorer explorer(search, budget);
+    for (size_t i = next_seed++; i < seeds.size(); i = next_seed++) explorer.Extend(seeds[i]);
+    size_t closed = 0;
+    size_t i = next++;
+    for (; i < branches.size(); i = next++) {
+      explorer.SetClosed(branches.subspan(closed, i - closed), true);
+      closed = i;
+      if (!explorer.stopped()) explorer.Take(branches.subspan(i), order);
+      if (explorer.stopped()) break;
+      if (worker == 0 && progress) {
+        progress({.phase = phase, .done = static_cast<int64_t>(i), .total = std::ssize(branches)});
+      }
+    }
+    const std::lock_guard lock(mutex);
+    finished = std::min(finished, i);
+    examined += explorer.examined();
+  });
+  return finished;
+}
+
+}  // namespace
+
+SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<int>& candidates,
+                                const ContingenciesOptions& options, const Budget& budget,
+                                const ProgressSink& progress) {
+  Search search{problem, candidates, options.severity, WorstSets(options.top)};
+  for (const int link : candidates) {
+    search.largest_factor = std::max(search.largest_factor, search.Factor(link));
+  }
+  const Explorer root(search, budget);
+  const std::vector<Branch> branches = root.Branches(kHighestOrder);
+
+  SetSearchResult result;
+  size_t finished = 0;
+  for (int order = 1; order <= options.order && !budget.Expired(); ++order) {
+    const size_t reached =
+        SearchOrder(search, branches, order, budget, progress, result.sets_examined);
+    if (order == options.order) finished = reached;
+  }
+  double missed = 0;
+  for (size_t i = finished; i < branches.size(); ++i) {
+    missed = std::max(missed, root.Bound(std::span(branches).subspan(i), options.order));
+  }
+  if (search.worst.Admits(missed)) result.missed_bound = missed;
+  result.worst = search.worst.Sorted();
+  return result;
+}
+
+}  // namespace sureflow
