@@ -1,11 +1,108 @@
+#include "core/key_edges/key_edges.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/handlers/cut_off_loads.h"
 #include "server/handlers/handler.h"
 #include "sureflow/v1/key_edges.pb.h"
 
 namespace sureflow::server {
 namespace {
 
-absl::StatusOr<v1::KeyEdgesResponse> Answer(const v1::KeyEdgesRequest&, Job&) {
-  return absl::UnimplementedError("KeyEdges is not available in this version");
+KeyEdgeAlgorithm AlgorithmOf(v1::KeyEdgeAlgorithm algorithm) {
+  switch (algorithm) {
+    case v1::KEY_EDGE_ALGORITHM_BASE_FCP:
+      return KeyEdgeAlgorithm::kBaseFcp;
+    case v1::KEY_EDGE_ALGORITHM_SCA_FCP:
+      return KeyEdgeAlgorithm::kScaFcp;
+    case v1::KEY_EDGE_ALGORITHM_SCA_FDP:
+      return KeyEdgeAlgorithm::kScaFdp;
+    case v1::KEY_EDGE_ALGORITHM_SCA_FEA:
+      return KeyEdgeAlgorithm::kScaFea;
+    case v1::KEY_EDGE_ALGORITHM_KEAA_FDP:
+      return KeyEdgeAlgorithm::kKeaaFdp;
+    default:
+      return KeyEdgeAlgorithm::kAuto;
+  }
+}
+
+KeyEdgesOptions OptionsOf(const v1::KeyEdgesRequest& request) {
+  KeyEdgesOptions options{
+      .algorithm = AlgorithmOf(request.algorithm()),
+      .top = request.top(),
+      .edges = {request.edges().begin(), request.edges().end()},
+      .shard_index = request.shard().index(),
+      .shard_count = request.has_shard() ? request.shard().count() : 1,
+      .seed = request.seed(),
+      .compare_with = {request.compare_with().begin(), request.compare_with().end()}};
+  if (request.model() == v1::KEY_EDGE_MODEL_CAPACITY) options.model = KeyEdgeModel::kCapacity;
+  if (request.model() == v1::KEY_EDGE_MODEL_DISTRIBUTION) {
+    options.model = KeyEdgeModel::kDistribution;
+  }
+  return options;
+}
+
+v1::EdgeClass ClassOf(EdgeClass edge_class) {
+  if (edge_class == EdgeClass::kA) return v1::EDGE_CLASS_A;
+  return edge_class == EdgeClass::kB ? v1::EDGE_CLASS_B : v1::EDGE_CLASS_C;
+}
+
+// JSON would show the logarithm of 1 as -0 otherwise.
+double WithoutNegativeZero(double value) { return value + 0.0; }
+
+void FillRow(const Network& network, Amount flow, const EdgeLoss& loss, v1::KeyEdge& row) {
+  row.set_edge(network.name(loss.edge));
+  row.set_position(Index(loss.edge));
+  row.set_rank(loss.rank);
+  row.set_rank_proven(loss.rank_proven);
+  row.set_edge_class(ClassOf(loss.edge_class));
+  row.set_class_proven(loss.class_proven);
+  row.set_flow_after(network.scale().ToValue(loss.flow_after));
+  row.set_flow_lost(network.scale().ToValue(flow - loss.flow_after));
+  row.set_risk(network.edge(loss.edge).chance.down * row.flow_lost());
+  row.set_reliability_after(std::exp(loss.after.value));
+  row.set_log_reliability_after(WithoutNegativeZero(loss.after.value));
+  row.set_log_reliability_after_lower(WithoutNegativeZero(loss.after.lower));
+  row.set_log_reliability_after_upper(WithoutNegativeZero(loss.after.upper));
+  row.set_method(ToProto(loss.after.method));
+  row.set_proven(loss.after.exact());
+  if (loss.cut_off.count > 0) *row.mutable_cut_off() = CutOffMessage(network, loss.cut_off);
+}
+
+// Building, sending and reading a long ranking takes time that the server's margin does not know.
+Budget LeavingTimeForRows(const Budget& budget, int rows) {
+  constexpr double kSecondsPerRow = 2e-6;
+  const double left = budget.SecondsLeft();
+  return budget.WithinSeconds(std::max(left / 2, left - kSecondsPerRow * rows));
+}
+
+absl::StatusOr<v1::KeyEdgesResponse> Answer(const v1::KeyEdgesRequest& request, Job& job) {
+  SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
+  const int rows =
+      request.top() > 0 ? std::min(request.top(), network.num_edges()) : network.num_edges();
+  SUREFLOW_ASSIGN_OR_RETURN(const KeyEdgesResult result,
+                            RankKeyEdges(network, OptionsOf(request),
+                                         LeavingTimeForRows(job.budget(), rows), job.progress()));
+  job.Warn(result.warnings);
+
+  v1::KeyEdgesResponse response;
+  response.set_termination(ToProto(result.termination));
+  response.set_flow_value(network.scale().ToValue(result.flow));
+  response.set_model(result.model == KeyEdgeModel::kCapacity ? v1::KEY_EDGE_MODEL_CAPACITY
+                                                             : v1::KEY_EDGE_MODEL_DISTRIBUTION);
+  response.set_log_reliability(WithoutNegativeZero(result.intact.value));
+  response.set_log_reliability_lower(WithoutNegativeZero(result.intact.lower));
+  response.set_log_reliability_upper(WithoutNegativeZero(result.intact.upper));
+  response.set_method(ToProto(result.intact.method));
+  for (const EdgeLoss& loss : result.ranking) {
+    FillRow(network, result.flow, loss, *response.add_edges());
+  }
+  if (result.complete_below) {
+    response.set_complete_below_flow(network.scale().ToValue(*result.complete_below));
+  }
+  if (result.similarity) response.set_similarity(*result.similarity);
+  return response;
 }
 
 }  // namespace

@@ -1,13 +1,72 @@
+#include <algorithm>
+
+#include "client/cli/cut_off_text.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/contingencies.pb.h"
 
 namespace sureflow::cli {
 namespace {
 
+std::string ElementsText(const v1::Contingency& set) {
+  std::string text;
+  for (const std::string& edge : set.edges()) text += (text.empty() ? "" : " + ") + edge;
+  for (const std::string& node : set.nodes()) text += (text.empty() ? "node " : " + node ") + node;
+  return text;
+}
+
 class ContingenciesCommand final
     : public Question<v1::ContingenciesRequest, v1::ContingenciesResponse> {
-  void DeclareOwn(Flags&) override {}
-  void Print(const v1::ContingenciesResponse&, std::ostream&) const override {}
+  void DeclareOwn(Flags& flags) override {
+    flags.Integer("--order", "The most failures at once: 1, 2 or 3 (default: 2)", 1,
+                  [this](int order) { request_.set_order(order); });
+    flags.Integer("--top", "How many sets to list (default: 20)", 1,
+                  [this](int top) { request_.set_top(top); });
+    flags.Enum("--by", "What makes a set worse (default: flow-lost)", v1::Severity_descriptor(),
+               [this](int severity) { request_.set_severity(v1::Severity(severity)); });
+    flags.List("--edges", "Only these edges may fail",
+               [this](const std::string& id) { request_.add_edges(id); });
+    flags.Switch("--branches-only", "Generators do not fail",
+                 [this](bool on) { request_.set_branches_only(on); });
+    flags.Switch("--include-nodes", "Nodes that have a failure probability may fail too",
+                 [this](bool on) { request_.set_include_nodes(on); });
+  }
+
+  void Print(const v1::ContingenciesResponse& response, std::ostream& out) const override {
+    const std::string& unit = request_.network().unit();
+    out << "Flow  " << Printable(AmountText(response.flow_value(), unit)) << "\n\n";
+    if (!response.contingencies().empty()) {
+      SetsTable(response).Print(out);
+    } else if (!response.has_missed_severity_bound()) {
+      out << "No set of up to " << (request_.has_order() ? request_.order() : 2)
+          << " of the possible failures lowers the flow.\n";
+    }
+    if (response.has_missed_severity_bound()) {
+      out << "\n?: a set that was not reached may come before it. None has a "
+          << (request_.severity() == v1::SEVERITY_RISK ? "risk" : "loss") << " above "
+          << Printable(AmountText(response.missed_severity_bound(), unit)) << ".\n";
+    }
+  }
+
+  Table SetsTable(const v1::ContingenciesResponse& response) const {
+    const auto& sets = response.contingencies();
+    const bool any_cut_off = std::ranges::any_of(sets, &v1::Contingency::has_cut_off);
+    std::vector<std::string> headings = {">Place", "Failures",     ">Flow after",
+                                         ">Lost",  ">Probability", ">Risk"};
+    if (any_cut_off) headings.emplace_back("Loads cut off");
+    Table table(std::move(headings));
+    for (const v1::Contingency& set : sets) {
+      std::vector<std::string> cells = {
+          std::to_string(table.size() + 1) + (set.proven() ? "" : "?"),
+          ElementsText(set),
+          AmountText(set.flow_after()),
+          AmountText(set.flow_lost()),
+          set.has_probability() ? absl::StrFormat("%.4g", set.probability()) : "unknown",
+          set.has_risk() ? absl::StrFormat("%.4g", set.risk()) : "unknown"};
+      if (any_cut_off) cells.push_back(CutOffText(set.cut_off(), request_.network().unit()));
+      table.Add(std::move(cells));
+    }
+    return table;
+  }
 };
 
 }  // namespace

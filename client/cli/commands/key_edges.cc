@@ -1,12 +1,136 @@
+#include <algorithm>
+#include <charconv>
+
+#include "client/cli/cut_off_text.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/key_edges.pb.h"
 
 namespace sureflow::cli {
 namespace {
 
+constexpr size_t kShortTableRows = 20;
+
+std::string ReliabilityText(v1::Method method, double lower, double upper) {
+  if (method == v1::METHOD_EXACT) return LogProbabilityText(lower);
+  return LogProbabilityText(lower) + " to " + LogProbabilityText(upper) +
+         (method == v1::METHOD_SAMPLED ? " (sampled, 95 %)" : "");
+}
+
+std::string Marked(const std::string& text, bool proven) { return proven ? text : text + "?"; }
+
+bool ParseWhole(std::string_view text, int& value) {
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  return error == std::errc() && end == text.end();
+}
+
 class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesResponse> {
-  void DeclareOwn(Flags&) override {}
-  void Print(const v1::KeyEdgesResponse&, std::ostream&) const override {}
+  void DeclareOwn(Flags& flags) override {
+    flags.Enum("--model", "The reliability that breaks ties (default: the algorithm's own)",
+               v1::KeyEdgeModel_descriptor(),
+               [this](int model) { request_.set_model(v1::KeyEdgeModel(model)); });
+    flags.Enum("--algorithm", "Default: auto, which serves both models and prefers distribution",
+               v1::KeyEdgeAlgorithm_descriptor(),
+               [this](int algorithm) { request_.set_algorithm(v1::KeyEdgeAlgorithm(algorithm)); });
+    flags.Integer("--top", "Work out only the first so many rows", 1,
+                  [this](int top) { request_.set_top(top); });
+    flags.List("--edges", "Rank only these edges",
+               [this](const std::string& id) { request_.add_edges(id); });
+    flags.Text("--shard", "Rank one part of the edges, such as 0/4 to 3/4", Into(shard_));
+    flags.Unsigned("--seed", "For capacity reliabilities that have to be sampled",
+                   [this](uint64_t seed) { request_.set_seed(seed); });
+    flags.List("--compare-with", "Another ranking, the worst edge first, to show the similarity",
+               [this](const std::string& id) { request_.add_compare_with(id); });
+    flags.Enum("--compare-algorithm", "The same, for the ranking that this algorithm gives",
+               v1::KeyEdgeAlgorithm_descriptor(), Into(other_algorithm_));
+    flags.Switch("--all", "Print every row", Into(all_));
+  }
+
+  absl::Status Prepare(Session& session) override {
+    if (shard_) SUREFLOW_RETURN_IF_ERROR(SetShard(*shard_));
+    return other_algorithm_ ? AskOtherAlgorithm(session) : absl::OkStatus();
+  }
+
+  absl::Status SetShard(std::string_view text) {
+    const size_t slash = text.find('/');
+    int index = 0;
+    int count = 0;
+    if (slash == std::string_view::npos || !ParseWhole(text.substr(0, slash), index) ||
+        !ParseWhole(text.substr(slash + 1), count)) {
+      return BadInput("--shard is %s; use INDEX/COUNT, such as 0/4", Quoted(text));
+    }
+    request_.mutable_shard()->set_index(index);
+    request_.mutable_shard()->set_count(count);
+    return absl::OkStatus();
+  }
+
+  absl::Status AskOtherAlgorithm(Session& session) {
+    if (!request_.compare_with().empty()) {
+      return BadInput("--compare-with and --compare-algorithm are both given; drop one of the two");
+    }
+    v1::KeyEdgesRequest other = request_;
+    other.set_algorithm(v1::KeyEdgeAlgorithm(*other_algorithm_));
+    // `auto` has no model of its own, and follows the algorithm that it is compared with.
+    if (other.model() == v1::KEY_EDGE_MODEL_UNSPECIFIED &&
+        (request_.algorithm() == v1::KEY_EDGE_ALGORITHM_BASE_FCP ||
+         request_.algorithm() == v1::KEY_EDGE_ALGORITHM_SCA_FCP)) {
+      other.set_model(v1::KEY_EDGE_MODEL_CAPACITY);
+    }
+    v1::KeyEdgesResponse response;
+    SUREFLOW_RETURN_IF_ERROR(session.Ask(other, response));
+    request_.set_model(response.model());
+    for (const v1::KeyEdge& row : response.edges()) request_.add_compare_with(row.edge());
+    return absl::OkStatus();
+  }
+
+  void Print(const v1::KeyEdgesResponse& response, std::ostream& out) const override {
+    Table summary;
+    summary.Add({"Flow", AmountText(response.flow_value(), request_.network().unit())});
+    summary.Add({response.model() == v1::KEY_EDGE_MODEL_CAPACITY ? "Capacity reliability"
+                                                                 : "Most reliable flow",
+                 ReliabilityText(response.method(), response.log_reliability_lower(),
+                                 response.log_reliability_upper())});
+    if (response.has_similarity()) summary.Add({"Similarity", PercentText(response.similarity())});
+    summary.Print(out);
+    out << '\n';
+    RankingTable(response).Print(out, all_ || request_.top() > 0 ? SIZE_MAX : kShortTableRows);
+    out << "\nA: the flow drops. B: only the reliability drops. C: neither changes.\n";
+    const auto open = [](const v1::KeyEdge& row) {
+      return !row.rank_proven() || !row.class_proven();
+    };
+    if (std::ranges::any_of(response.edges(), open)) out << "?: the bounds do not settle it.\n";
+  }
+
+  Table RankingTable(const v1::KeyEdgesResponse& response) const {
+    const bool any_cut_off = std::ranges::any_of(response.edges(), &v1::KeyEdge::has_cut_off);
+    std::vector<std::string> headings = {">Rank", "Edge",  "From",
+                                         "To",    "Class", ">Flow after",
+                                         ">Lost", ">Risk", "Reliability after"};
+    if (any_cut_off) headings.emplace_back("Loads cut off");
+    Table table(std::move(headings));
+    const NetworkIndex index(request_.network());
+    for (const v1::KeyEdge& row : response.edges()) {
+      const v1::Edge& edge = index.edge(row.edge());
+      std::vector<std::string> cells = {
+          Marked(std::to_string(row.rank()), row.rank_proven()),
+          row.edge(),
+          index.NodeName(edge.from()),
+          index.NodeName(edge.to()),
+          Marked(v1::EdgeClass_Name(row.edge_class()).substr(sizeof("EDGE_CLASS")),
+                 row.class_proven()),
+          AmountText(row.flow_after()),
+          AmountText(row.flow_lost()),
+          absl::StrFormat("%.4g", row.risk()),
+          ReliabilityText(row.method(), row.log_reliability_after_lower(),
+                          row.log_reliability_after_upper())};
+      if (any_cut_off) cells.push_back(CutOffText(row.cut_off(), request_.network().unit()));
+      table.Add(std::move(cells));
+    }
+    return table;
+  }
+
+  std::optional<std::string> shard_;
+  std::optional<int> other_algorithm_;
+  bool all_ = false;
 };
 
 }  // namespace
