@@ -60,7 +60,8 @@ std::string InUse(const std::vector<Use>& uses) {
 }
 
 std::string Proof(const v1::SolveResponse& response) {
-  if (response.termination() == v1::TERMINATION_OPTIMAL) return "no plan is more reliable";
+  if (response.log_reliability_bound() == response.log_reliability())
+    return "no plan is more reliable";
   return "not proved best; no plan can exceed " +
          LogProbabilityText(response.log_reliability_bound());
 }
@@ -162,7 +163,33 @@ class Printer {
   std::ostream& out_;
 };
 
+// "e4, e7, node a and 3 more".
+std::string ElementsText(const google::protobuf::RepeatedPtrField<std::string>& edges,
+                         const google::protobuf::RepeatedPtrField<std::string>& nodes,
+                         size_t most) {
+  std::vector<std::string> names(edges.begin(), edges.end());
+  for (const std::string& node : nodes) names.push_back("node " + node);
+  std::string text;
+  for (size_t i = 0; i < std::min(names.size(), most); ++i) text += (i == 0 ? "" : ", ") + names[i];
+  if (names.size() > most) text += " and " + AmountText(names.size() - most) + " more";
+  return text;
+}
+
 }  // namespace
+
+void PrintAlternatives(const v1::SolveResponse& response, size_t names, std::ostream& out) {
+  if (response.alternatives().empty()) return;
+  Table table({">Plan", ">Reliability", ">Of the first", "Rank", "Adds", "Drops"});
+  for (const v1::AlternativePlan& plan : response.alternatives()) {
+    table.Add({AmountText(table.size() + 1), LogProbabilityText(plan.log_reliability()),
+               PercentText(std::exp(plan.log_reliability() - response.log_reliability()), 3),
+               plan.proven() ? "proved" : "not proved",
+               ElementsText(plan.added_edges(), plan.added_nodes(), names),
+               ElementsText(plan.dropped_edges(), plan.dropped_nodes(), names)});
+  }
+  out << "\nPlans, most reliable first (--json gives the flows of each)\n";
+  table.Print(out);
+}
 
 void PrintPlan(const v1::Network& network, const v1::SolveResponse& response, size_t rows,
                std::ostream& out) {

@@ -12,4 +12,7 @@ namespace sureflow::cli {
 void PrintPlan(const v1::Network& network, const v1::SolveResponse& response, size_t rows,
                std::ostream& out);
 
+// The alternatives, if any, each with at most `names` of the elements that it adds and drops.
+void PrintAlternatives(const v1::SolveResponse& response, size_t names, std::ostream& out);
+
 }  // namespace sureflow::cli

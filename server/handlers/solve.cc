@@ -1,49 +1,89 @@
-#include <algorithm>
+#include "core/solve/published/solve.h"
+
 #include <cmath>
 
-#include "core/flow/check_flow.h"
-#include "core/flow/flow_problem.h"
-#include "core/solve/auto_engine.h"
 #include "server/handlers/handler.h"
 #include "sureflow/v1/solve.pb.h"
 
 namespace sureflow::server {
 namespace {
 
-absl::StatusOr<v1::SolveResponse> Answer(const v1::SolveRequest& request, Job& job) {
-  SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
-  SUREFLOW_ASSIGN_OR_RETURN(const FlowModel model, FlowModel::Create(network, job.budget()));
-  SUREFLOW_RETURN_IF_ERROR(model.RequireDemandMet(network));
-  job.Warn(model.warnings());
-
-  const SearchResult result = SolveAuto(model.problem(), {}, job.budget(), job.progress());
-  const EdgeFlow flow = model.ToEdgeFlow(result.flow);
-  const Amount value = model.problem().demand;
-  SUREFLOW_ASSIGN_OR_RETURN(const CheckedFlow checked, CheckFlow(network, flow, value));
-
-  // The checker adds the same weights in another order, so it may differ by rounding, and no more.
-  const double found = checked.log_reliability;
-  if (found > -result.bound + 1e-7 * (1 + result.bound)) {
-    return absl::InternalError("the flow is more reliable than its own bound allows");
+SolveAlgorithm AlgorithmOf(v1::SolveAlgorithm algorithm) {
+  switch (algorithm) {
+    case v1::SOLVE_ALGORITHM_SPCA:
+      return SolveAlgorithm::kSpca;
+    case v1::SOLVE_ALGORITHM_SDBA:
+      return SolveAlgorithm::kSdba;
+    case v1::SOLVE_ALGORITHM_NWCE:
+      return SolveAlgorithm::kNwce;
+    case v1::SOLVE_ALGORITHM_SPEA_T:
+      return SolveAlgorithm::kSpeaT;
+    case v1::SOLVE_ALGORITHM_SPEA_P:
+      return SolveAlgorithm::kSpeaP;
+    default:
+      return SolveAlgorithm::kAuto;
   }
-  const bool optimal = result.termination == Termination::kOptimal;
+}
+
+absl::StatusOr<SolveOptions> OptionsOf(const v1::SolveRequest& request) {
+  SolveOptions options = {.algorithm = AlgorithmOf(request.algorithm()),
+                          .alternatives = request.alternatives()};
+  if (request.has_beta()) options.beta = request.beta();
+  if (request.has_target_log_reliability()) {
+    options.target_log_reliability = request.target_log_reliability();
+  }
+  if (request.has_target_reliability()) {
+    const double target = request.target_reliability();
+    if (!(target > 0 && target <= 1)) {
+      return BadInput("target_reliability is %s; use a probability above 0 and at most 1",
+                      Decimal(target));
+    }
+    options.target_log_reliability = std::log(target);
+  }
+  return options;
+}
+
+// The fields that the response and each of its alternatives have in common.
+template <typename Found, typename Message>
+void WriteFlow(const Network& network, const Found& found, Message& message) {
+  message.set_reliability(std::exp(found.log_reliability));
+  message.set_log_reliability(found.log_reliability);
+  message.set_log_reliability_bound(found.log_reliability_bound);
+  for (int e = 0; e < network.num_edges(); ++e) {
+    if (found.flow[e] == 0) continue;
+    v1::EdgeFlow& item = *message.add_flows();
+    item.set_edge(network.name(EdgeId{e}));
+    item.set_amount(network.scale().ToValue(found.flow[e]));
+  }
+}
+
+void WritePlan(const Network& network, const Alternative& plan, v1::AlternativePlan& message) {
+  WriteFlow(network, plan, message);
+  message.set_proven(plan.proven);
+  for (const EdgeId id : plan.added.edges) message.add_added_edges(network.name(id));
+  for (const EdgeId id : plan.dropped.edges) message.add_dropped_edges(network.name(id));
+  for (const NodeId id : plan.added.nodes) message.add_added_nodes(network.name(id));
+  for (const NodeId id : plan.dropped.nodes) message.add_dropped_nodes(network.name(id));
+}
+
+absl::StatusOr<v1::SolveResponse> Answer(const v1::SolveRequest& request, Job& job) {
+  SUREFLOW_ASSIGN_OR_RETURN(const SolveOptions options, OptionsOf(request));
+  SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
+  SUREFLOW_ASSIGN_OR_RETURN(const SolveAnswer answer,
+                            Solve(network, options, job.budget(), job.progress()));
+  job.Warn(answer.warnings);
 
   v1::SolveResponse response;
-  response.set_termination(ToProto(result.termination));
-  response.set_flow_value(network.scale().ToValue(value));
-  response.set_reliability(std::exp(found));
-  response.set_log_reliability(found);
-  response.set_log_reliability_bound(optimal ? found : std::max(found, -result.bound));
-  for (int e = 0; e < network.num_edges(); ++e) {
-    if (flow[e] == 0) continue;
-    v1::EdgeFlow& item = *response.add_flows();
-    item.set_edge(network.name(EdgeId{e}));
-    item.set_amount(network.scale().ToValue(flow[e]));
-  }
-  for (const WorkCount& work : result.work) {
+  response.set_termination(ToProto(answer.termination));
+  response.set_flow_value(network.scale().ToValue(answer.flow_value));
+  WriteFlow(network, answer, response);
+  for (const WorkCount& work : answer.work) {
     v1::WorkCount& item = *response.add_work();
     item.set_name(work.name);
     item.set_count(work.count);
+  }
+  for (const Alternative& plan : answer.alternatives) {
+    WritePlan(network, plan, *response.add_alternatives());
   }
   return response;
 }

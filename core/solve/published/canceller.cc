@@ -10,6 +10,7 @@ namespace {
 constexpr size_t kFirstBatch = 256;
 constexpr size_t kLastBatch = 16384;
 constexpr int kMostCheapestCycles = 16;
+constexpr int kLinksBetweenReports = 1024;
 
 }  // namespace
 
@@ -82,11 +83,14 @@ bool Canceller::CancelListed(Shape shape) {
 // Tries to empty each used link by the cheapest cycle, or cycles, through it.
 bool Canceller::CancelCheapest(Shape shape) {
   if (!Running()) return false;
-  Report(shape);
   const FlowGraph& graph = best_.graph();
   const double start = best_.weight();
   Rerouter rerouter(graph, best_.flow());
   for (int link = 0; link < graph.num_links(); ++link) {
+    if (link % kLinksBetweenReports == 0) {
+      best_.Offer(rerouter.flow());
+      Report(shape);
+    }
     if (rerouter.flow()[link] == 0 || graph.link(link).weight == 0) continue;
     const double before = rerouter.weight();
     if (budget_.Expired() || best_.Suffices(before)) break;

@@ -117,7 +117,26 @@ ElementSet OnlyIn(const Plan& plan, const Plan& other, const FlowModel& model) {
   return elements;
 }
 
-void AddWarnings(const SolveOptions& options, SolveAnswer& answer) {
+const char* WhatGrows(const SolveOptions& options) {
+  if (options.alternatives > 0) return "the plans and the parts still to search";
+  switch (options.algorithm) {
+    case SolveAlgorithm::kAuto:
+      return "the search tree";
+    case SolveAlgorithm::kSpca:
+      return "the list of simple paths";
+    case SolveAlgorithm::kSdba:
+      return "the stack of intervals";
+    default:
+      return "the cycles and communities";
+  }
+}
+
+void AddWarnings(const SolveOptions& options, const Budget& budget, SolveAnswer& answer) {
+  if (answer.termination == Termination::kMemoryLimit) {
+    answer.warnings.push_back(absl::StrFormat(
+        "the search stopped because %s would take more than the memory limit of %d bytes",
+        WhatGrows(options), budget.memory_bytes()));
+  }
   const std::optional<double>& target = options.target_log_reliability;
   if (target && answer.log_reliability < *target - kOptimalityTolerance * std::abs(*target)) {
     answer.warnings.push_back(absl::StrFormat(
@@ -171,7 +190,7 @@ absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& op
   answer.log_reliability = best.log_reliability;
   answer.log_reliability_bound = best.log_reliability_bound;
   if (options.alternatives == 0) answer.alternatives.clear();
-  AddWarnings(options, answer);
+  AddWarnings(options, budget, answer);
   return answer;
 }
 

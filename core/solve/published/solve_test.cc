@@ -241,6 +241,8 @@ TEST(SolveTest, ALimitLeavesAValidFlowThatIsNotCalledProved) {
                               Budget::Seconds(20).WithMemory(500));
       ASSERT_TRUE(full.ok()) << full.status();
       EXPECT_EQ(full->termination, Termination::kMemoryLimit);
+      ASSERT_EQ(full->warnings.size(), alternatives == 0 ? 1 : 2);
+      EXPECT_NE(full->warnings[0].find("limit of 500 bytes"), std::string::npos);
     }
   }
 }
