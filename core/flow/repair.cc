@@ -56,6 +56,18 @@ Amount FlowRepair::SetCapacity(int link, Amount capacity) {
   return value_;
 }
 
+Amount FlowRepair::SetCapacities(std::span<const Resize> resizes) {
+  const auto empty = [&](int link, Amount size) {
+    SetSpare(link, size, graph_->link(link).undirected ? size : 0);
+  };
+  for (int link = 0; link < graph_->num_links(); ++link) {
+    if (flow(link) != 0) empty(link, capacity(link));
+  }
+  for (const Resize& resize : resizes) empty(resize.link, resize.capacity);
+  value_ = PushByBlockingFlows(source_, sink_, demand_);
+  return value_;
+}
+
 Amount FlowRepair::ValueWithout(int link) {
   if (flow(link) == 0) return value_;
   const Mark before = mark();
@@ -151,6 +163,7 @@ Amount FlowRepair::Push(int from, int to, Amount limit) {
 }
 
 Amount FlowRepair::PushByBlockingFlows(int from, int to, Amount limit) {
+  work_ += kPatience * std::ssize(spare_);
   Residual residual(*graph_);
   for (int link = 0; link < graph_->num_links(); ++link) {
     residual.SetLink(link, capacity(link), flow(link));

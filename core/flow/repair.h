@@ -52,6 +52,12 @@ class FlowRepair {
   Amount Restore(int link) { return SetCapacity(link, graph_->link(link).capacity); }
   // The same for a link that works in part.
   Amount SetCapacity(int link, Amount capacity);
+  // Sets many capacities and finds the flow afresh, which is faster once much of it must move.
+  struct Resize {
+    int link;
+    Amount capacity;
+  };
+  Amount SetCapacities(std::span<const Resize> resizes);
   // What Fail(link) would return. It changes nothing, and is faster than Fail and Undo.
   Amount ValueWithout(int link);
 

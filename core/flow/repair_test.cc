@@ -67,6 +67,9 @@ TEST(FlowRepairTest, MatchesAFreshMaximumFlowThroughFailuresReturnsAndUndos) {
         marks.resize(random.Between(1, static_cast<int>(marks.size())));
         repair.Undo(marks.back().first);
         down = marks.back().second;
+      } else if (random.Below(20) == 0) {
+        down[link] = true;
+        repair.SetCapacities(std::vector<FlowRepair::Resize>{{link, 0}});
       } else if (down[link] && random.Bernoulli(0.7)) {
         down[link] = false;
         repair.Restore(link);
