@@ -35,7 +35,6 @@ Amount UnitFor(const LevelProblem& problem, const Cut& cut) {
   return common * (cut.slack / common / cells + 1);
 }
 
-// Works out the distribution of the loss up to the slack, and what goes beyond.
 void Assess(const LevelProblem& problem, Cut& cut) {
   cut.holds = {1, 0};
   cut.mean_deficit = 0;
@@ -52,11 +51,27 @@ void Assess(const LevelProblem& problem, Cut& cut) {
     return;
   }
   cut.unit = UnitFor(problem, cut);
+  ConvolveLosses(problem.tables, cut);
+}
+
+// Whether any outage at all makes it fall short. Other cuts gain nothing from such links.
+bool HasNoReserve(const LevelProblem& problem, const Cut& cut) {
+  return std::ranges::all_of(cut.links, [&](int link) {
+    return LossAt(problem.tables[link], problem.tables[link].top() - 1) > cut.slack;
+  });
+}
+
+}  // namespace
+
+// Keeps the distribution of the loss up to the slack, and only the totals of what goes beyond.
+void ConvolveLosses(const std::vector<LevelTable>& tables, Cut& cut) {
+  cut.holds = {1, 0};
+  cut.mean_deficit = 0;
   const int64_t cells = cut.slack / cut.unit + 1;
   std::vector<double> held = {1};
   std::vector<double> next;
   for (const int link : cut.links) {
-    const LevelTable& table = problem.tables[link];
+    const LevelTable& table = tables[link];
     const double short_before = cut.holds.down;
     const int64_t size = std::ssize(held);
     next.assign(std::min(cells, size + LossAt(table, 0) / cut.unit), 0);
@@ -68,22 +83,14 @@ void Assess(const LevelProblem& problem, Cut& cut) {
       for (int64_t i = 0; i < fitting; ++i) next[i + step] += chance * held[i];
       for (int64_t i = fitting; i < size; ++i) {
         cut.holds.down += chance * held[i];
-        cut.mean_deficit += chance * held[i] * static_cast<double>((i + step) * cut.unit - cut.slack);
+        cut.mean_deficit +=
+            chance * held[i] * static_cast<double>((i + step) * cut.unit - cut.slack);
       }
     }
     held.swap(next);
   }
   cut.holds.up = std::accumulate(held.begin(), held.end(), 0.0);
 }
-
-// Whether any outage at all makes it fall short. Other cuts gain nothing from such links.
-bool HasNoReserve(const LevelProblem& problem, const Cut& cut) {
-  return std::ranges::all_of(cut.links, [&](int link) {
-    return LossAt(problem.tables[link], problem.tables[link].top() - 1) > cut.slack;
-  });
-}
-
-}  // namespace
 
 std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side) {
   Cut cut{.slack = -problem.top.demand};

@@ -10,16 +10,13 @@
 #include <vector>
 
 #include "core/base/budget.h"
+#include "core/flow/repair.h"
 #include "core/states/level_problem.h"
-#include "core/states/level_walk.h"
 
 namespace sureflow {
 
 // A link below its top level.
-struct Outage {
-  int link;
-  Amount capacity;
-};
+using Outage = FlowRepair::Resize;
 
 // Some of the links across a cut, the others being taken at their top levels.
 struct Cut {
@@ -29,6 +26,9 @@ struct Cut {
   Chance holds;
   double mean_deficit = 0;
 };
+
+// Sets `holds` and `mean_deficit`. Cost: the number of levels times slack / unit.
+void ConvolveLosses(const std::vector<LevelTable>& tables, Cut& cut);
 
 // The cut between the nodes marked in `source_side` and the rest, if it can fall short at all.
 std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side);

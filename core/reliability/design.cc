@@ -8,11 +8,22 @@
 
 namespace sureflow {
 
-SamplingDesign::SamplingDesign(const LevelProblem& problem, CutSet cuts)
+Masses SettledBy(const CutSet& cuts, const std::optional<HeavyLosses>& heavy) {
+  const Chance& hold = cuts.all_hold();
+  if (!heavy) return {.failing = hold.down, .open = hold.up};
+  // The difference is known only to within rounding, and so is never taken to be 0.
+  const Chance& light = heavy->chance();
+  return {light.up, hold.down, std::max(light.down - hold.down, 1e-12 * light.down)};
+}
+
+SamplingDesign::SamplingDesign(const LevelProblem& problem, CutSet cuts,
+                               std::optional<HeavyLosses> heavy)
     : problem_(&problem),
-      masses_{.failing = cuts.all_hold().down, .open = cuts.all_hold().up},
+      masses_(SettledBy(cuts, heavy)),
       mean_floor_(cuts.mean_floor()),
-      cuts_(std::move(cuts)) {
+      sampled_probability_(heavy ? heavy->chance().down : 1),
+      cuts_(std::move(cuts)),
+      heavy_(std::move(heavy)) {
   PrepareHazards();
 }
 
@@ -31,7 +42,7 @@ SamplingDesign::SamplingDesign(const LevelProblem& problem, Walk walk)
 void SamplingDesign::PrepareHazards() {
   double sum = 0;
   for (int link = 0; link < problem_->tables.size(); ++link) {
-    const LevelTable& table = problem_->tables[link];
+    const LevelTable& table = tables()[link];
     const double chance = table.top() == 0 ? 0 : table.Mass(0, table.top() - 1);
     if (chance > 0.1) {
       likely_links_.push_back({link, chance});
@@ -62,9 +73,18 @@ void SamplingDesign::Draw(Random& random, DrawnState& state) const {
   state.ranged_in.resize(problem_->tables.size());
   ++state.draws;
   if (!leftover_sums_.empty()) DrawLeftover(random, state);
+  DrawFreeLinks(random, state);
+  while (heavy_ && !heavy_->Keeps(state.outages, random)) {
+    state.outages.clear();
+    DrawFreeLinks(random, state);
+  }
+  if (leftover_sums_.empty()) state.floor = cuts_.Floor(state.outages, state.losses);
+}
+
+void SamplingDesign::DrawFreeLinks(Random& random, DrawnState& state) const {
   const auto lower = [&](int link) {
     if (state.ranged_in[link] == state.draws) return;
-    const LevelTable& table = problem_->tables[link];
+    const LevelTable& table = tables()[link];
     const int level = table.top() == 1 ? 0 : table.Draw(0, table.top() - 1, random.Uniform());
     state.outages.push_back({link, table.capacity(level)});
   };
@@ -78,7 +98,6 @@ void SamplingDesign::Draw(Random& random, DrawnState& state) const {
     place = std::upper_bound(place, hazard_sums_.end(), reach);
     lower(rare_links_[place - hazard_sums_.begin()]);
   }
-  if (leftover_sums_.empty()) state.floor = cuts_.Floor(state.outages, state.losses);
 }
 
 Figures SamplingDesign::Conclude(const SampleTally& tally) const {

@@ -4,11 +4,13 @@
 // samples. So the count of failures is binomial, and its interval holds however rare they are.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/base/estimate.h"
 #include "core/base/random.h"
 #include "core/reliability/cuts.h"
+#include "core/reliability/heavy_losses.h"
 #include "core/reliability/tally.h"
 #include "core/states/level_walk.h"
 
@@ -20,6 +22,9 @@ struct Figures {
   Estimate unreliability = Estimate::Between(0, 1);
   Estimate shortfall;
 };
+
+// What `cuts` and, if given, `heavy` settle between them.
+Masses SettledBy(const CutSet& cuts, const std::optional<HeavyLosses>& heavy);
 
 // A drawn state, with the scratch space to draw the next.
 struct DrawnState {
@@ -33,8 +38,9 @@ struct DrawnState {
 
 class SamplingDesign {
  public:
-  // Samples all states; what `cuts` explain is settled. `problem` must outlive this.
-  SamplingDesign(const LevelProblem& problem, CutSet cuts);
+  // Samples all states, or only the heavy losses; what `cuts` explain is settled. `problem` must
+  // outlive this.
+  SamplingDesign(const LevelProblem& problem, CutSet cuts, std::optional<HeavyLosses> heavy = {});
   // Samples only what `walk` left over, which it must have kept.
   SamplingDesign(const LevelProblem& problem, Walk walk);
 
@@ -47,7 +53,11 @@ class SamplingDesign {
   Figures Conclude(const SampleTally& tally) const;
 
  private:
+  const std::vector<LevelTable>& tables() const {
+    return heavy_ ? heavy_->tilted_tables() : problem_->tables;
+  }
   void PrepareHazards();
+  void DrawFreeLinks(Random& random, DrawnState& state) const;
   void DrawLeftover(Random& random, DrawnState& state) const;
 
   const LevelProblem* problem_;
@@ -55,6 +65,7 @@ class SamplingDesign {
   double mean_floor_ = 0;
   double sampled_probability_ = 1;
   CutSet cuts_;
+  std::optional<HeavyLosses> heavy_;
   Leftovers leftovers_;
   std::vector<double> leftover_sums_;
 

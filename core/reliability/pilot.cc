@@ -34,6 +34,7 @@ void AddMinimumCuts(const LevelProblem& problem, const FlowRepair& repair, std::
 }  // namespace
 
 Pilot RunPilot(const LevelProblem& problem, const Budget& budget) {
+  if (budget.Expired()) return {.work_per_sample = 1};
   std::vector<Cut> candidates = ObviousCuts(problem, budget);
   const size_t obvious = candidates.size();
   Pilot pilot{.cuts = CutSet(problem, candidates, budget)};
@@ -47,8 +48,8 @@ Pilot RunPilot(const LevelProblem& problem, const Budget& budget) {
     if (!trial.Run(tally.samples, tally)) break;
     if (tally.failures > failures) AddMinimumCuts(problem, trial.repair(), candidates);
   }
-  pilot.work_per_sample = static_cast<double>(trial.work()) /
-                          static_cast<double>(std::max<int64_t>(1, tally.samples));
+  pilot.work_per_sample =
+      static_cast<double>(trial.work()) / static_cast<double>(std::max<int64_t>(1, tally.samples));
   pilot.unexplained = design.masses().open * static_cast<double>(tally.failures) /
                       static_cast<double>(tally.open_samples + 1);
 

@@ -27,6 +27,7 @@ Planner::Planner(const LevelProblem& problem, const ReliabilityOptions& options,
     : problem_(problem), options_(options), proof_(proof), target_(options) {}
 
 void Planner::Step(Descent& descent, int64_t most_work, const Budget& budget) {
+  if (budget.Expired()) return descent.Abandon();
   WalkOptions options = descent.next();
   const Walk walk = proof_.Explore(descent, most_work, budget);
   if (walk.cut_short && walk.work <= most_work && !budget.Expired()) out_of_memory_ = true;
@@ -34,7 +35,6 @@ void Planner::Step(Descent& descent, int64_t most_work, const Budget& budget) {
   proof_.Accept(walk, budget);
   if (!walk.cut_short && options.shortfall == options_.shortfall &&
       walk.splits <= std::min<int64_t>(kMostSplitsKept, budget.memory_bytes() / 512)) {
-    options.given_levels = !proof_.links().empty();
     frame_ = {options, walk.masses, walk.leftover_probability};
   }
   if (options_.progress && options_.unmet_demand == 0) {
@@ -91,7 +91,12 @@ void Planner::ProveToTarget(const Budget& budget) {
 void Planner::PilotOnce(const Budget& budget) {
   if (pilot_) return;
   pilot_ = RunPilot(problem_, budget);
-  if (pilot_->cuts.all_hold().up > 0) proof_.Accept(pilot_->cuts);
+  proof_.Accept(pilot_->cuts, std::nullopt);
+  const double without = WorkByCuts();
+  if (without < kMostPlanningWork) return;
+  heavy_ = HeavyLosses::Find(problem_, budget);
+  proof_.Accept(pilot_->cuts, heavy_);
+  if (WorkByCuts() >= without) heavy_.reset();
 }
 
 // The work to reach the target by sampling states of this probability, with these masses settled.
@@ -113,8 +118,9 @@ double Planner::SamplingWork(const Masses& masses, double sampled_probability) c
 }
 
 double Planner::WorkByCuts() const {
-  const Chance& hold = pilot_->cuts.all_hold();
-  return SamplingWork({.failing = hold.down, .open = hold.up}, 1);
+  const Masses masses = SettledBy(pilot_->cuts, heavy_);
+  if (!heavy_) return SamplingWork(masses, 1);
+  return SamplingWork(masses, heavy_->chance().down) * (2 + 0.2 / heavy_->share_kept());
 }
 
 // A leftover state has more outages than most, and takes longer to draw.
@@ -145,13 +151,14 @@ void Planner::ProveWhileCheaper(Descent& descent, const Budget& budget) {
 }
 
 SamplingDesign Planner::CheaperDesign(const Budget& budget) {
-  if (WorkByFrame() < WorkByCuts()) {
+  if (WorkByFrame() < WorkByCuts() && !budget.Expired()) {
     WalkOptions options = frame_->options;
     options.keep_leftovers = true;
+    options.given_levels = !proof_.links().empty();  // So that the walk takes the same course.
     Walk walk = WalkLevels(problem_, options, budget);
     if (!walk.cut_short) return {problem_, std::move(walk)};
   }
-  return {problem_, pilot_->cuts};
+  return {problem_, pilot_->cuts, heavy_};
 }
 
 std::optional<SamplingDesign> Planner::ProveOrPlan(const Budget& budget) {
@@ -166,7 +173,7 @@ std::optional<SamplingDesign> Planner::ProveOrPlan(const Budget& budget) {
     PilotOnce(half);
     ProveWhileCheaper(last, half);
   }
-  if (target_.OfFigures(proof_.figures()) <= 1) return std::nullopt;
+  if (target_.OfFigures(proof_.figures()) <= 1 || budget.Expired()) return std::nullopt;
   PilotOnce(half);
   return CheaperDesign(budget.WithShareOfTime(0.3));
 }

@@ -53,6 +53,7 @@ class Planner {
   bool must_sample_ = false;
   bool out_of_memory_ = false;
   std::optional<Pilot> pilot_;
+  std::optional<HeavyLosses> heavy_;
   std::optional<Frame> frame_;
 };
 

@@ -91,9 +91,12 @@ void Proof::Accept(const Walk& walk, const Budget& budget) {
   }
 }
 
-void Proof::Accept(const CutSet& cuts) {
-  Tighten(figures_.reliability, 0, cuts.all_hold().up);
-  Tighten(figures_.unreliability, cuts.all_hold().down, cuts.all_hold().up);
+void Proof::Accept(const CutSet& cuts, const std::optional<HeavyLosses>& heavy) {
+  const Masses masses = SettledBy(cuts, heavy);
+  if (masses.open == 0) return;
+  Tighten(figures_.reliability, masses.carrying, masses.open);
+  Tighten(figures_.unreliability, masses.failing, masses.open);
+  if (heavy) Tighten(figures_.shortfall, 0, heavy->most_shortfall());
   Tighten(figures_.shortfall, cuts.mean_floor(), static_cast<double>(problem_.demand));
 }
 

@@ -50,8 +50,7 @@ class Proof {
   // Takes the next walk of `descent`. The figures change only with Accept.
   Walk Explore(Descent& descent, int64_t most_work, const Budget& budget) const;
   void Accept(const Walk& walk, const Budget& budget);
-  // Adds what the cuts alone prove.
-  void Accept(const CutSet& cuts);
+  void Accept(const CutSet& cuts, const std::optional<HeavyLosses>& heavy);
 
   const Figures& figures() const { return figures_; }
   const std::vector<LinkFigures>& links() const { return links_; }

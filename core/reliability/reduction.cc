@@ -18,10 +18,11 @@ using Kind = ReducedPart::Kind;
 struct Limits {
   int64_t pairs_per_fold;  // Zero: fold everything, and work out no tables.
   int64_t pairs_in_all;
+  bool all_or_nothing = false;
 };
 constexpr Limits kShapeOnly = {0, 0};
 constexpr Limits kModest = {256, 4'000'000};
-constexpr Limits kGenerous = {2'000'000, 1'000'000'000};
+constexpr int64_t kMostPairsPerFold = 2'000'000;
 constexpr int kFewLinks = 12;
 
 class Folder {
@@ -44,12 +45,12 @@ class Folder {
         incident_(problem.graph.num_nodes()),
         degree_(problem.graph.num_nodes()) {}
 
-  // Returns false if the budget ends.
+  // Returns false if it gives up.
   bool Run() {
     BudgetPoll poll(budget_);
     between_.reserve(problem_.graph.num_links());
     for (int i = 0; i < problem_.graph.num_links(); ++i) {
-      if (expired_ || poll.Expired()) return false;
+      if (given_up_ || poll.Expired()) return false;
       const Link& link = problem_.graph.link(i);
       if (link.capacity == 0 || link.chance.up == 0) continue;
       parts.push_back({.first = i, .levels = LevelsOf(link)});
@@ -59,13 +60,13 @@ class Folder {
     }
     for (int node = 0; node < degree_.size(); ++node) pending_.push_back(node);
     while (!pending_.empty()) {
-      if (expired_ || poll.Expired()) return false;
+      if (given_up_ || poll.Expired()) return false;
       const int node = pending_.back();
       pending_.pop_back();
       if (node != problem_.source && node != problem_.sink && degree_[node] <= 2) Bypass(node);
     }
     std::erase_if(edges, [](const Edge& edge) { return !edge.alive; });
-    return !expired_;
+    return !given_up_;
   }
 
   std::vector<ReducedPart> parts;
@@ -82,6 +83,7 @@ class Folder {
       const int64_t pairs = std::ssize(first) * std::ssize(second);
       if (pairs > std::min({limits_.pairs_per_fold, limits_.pairs_in_all, levels_left_})) {
         refused_a_fold = true;
+        given_up_ = given_up_ || limits_.all_or_nothing;
         return std::nullopt;
       }
       part.levels = Convolve(first, second, kind == Kind::kSeries, problem_.demand);
@@ -92,7 +94,7 @@ class Folder {
         first = std::vector<Level>();
         second = std::vector<Level>();
       }
-      if (pairs > kModest.pairs_per_fold) expired_ = budget_.Expired();
+      if (pairs > kModest.pairs_per_fold) given_up_ = given_up_ || budget_.Expired();
     }
     parts.push_back(std::move(part));
     return static_cast<int>(parts.size()) - 1;
@@ -160,9 +162,9 @@ class Folder {
   const FlowProblem& problem_;
   int judged_links_;
   Limits limits_;
-  const Budget& budget_;
+  Budget budget_;
   int64_t levels_left_;
-  bool expired_ = false;
+  bool given_up_ = false;
   std::vector<std::vector<int>> incident_;
   std::vector<int> degree_;
   std::vector<int> pending_;
@@ -178,15 +180,17 @@ std::vector<Level> LevelsOf(const Link& link) {
 }
 
 std::optional<Reduction> Reduction::Create(const FlowProblem& problem, int judged_links,
-                                           const Budget& budget) {
-  std::optional<Folder> folder(std::in_place, problem, judged_links, kModest, budget);
-  if (!folder->Run()) return std::nullopt;
-  if (folder->refused_a_fold) {
-    Folder shape(problem, judged_links, kShapeOnly, budget);
-    if (!shape.Run()) return std::nullopt;
-    if (shape.edges.size() <= kFewLinks) {
-      folder.emplace(problem, judged_links, kGenerous, budget);
-      if (!folder->Run()) return std::nullopt;
+                                           Effort effort, const Budget& budget) {
+  Folder modest(problem, judged_links, kModest, budget);
+  if (!modest.Run()) return std::nullopt;
+  Folder* folder = &modest;
+  std::optional<Folder> generous;
+  if (modest.refused_a_fold) {
+    const Budget share = budget.WithShareOfTime(effort.share_of_time);
+    Folder shape(problem, judged_links, kShapeOnly, share);
+    if (shape.Run() && shape.edges.size() <= kFewLinks) {
+      generous.emplace(problem, judged_links, Limits{kMostPairsPerFold, effort.pairs, true}, share);
+      if (generous->Run()) folder = &*generous;
     }
   }
 
@@ -221,11 +225,13 @@ std::optional<Reduction> Reduction::Create(const FlowProblem& problem, int judge
 
 std::optional<std::vector<LinkMasses>> Reduction::Unfold(const Walk& walk,
                                                          const Budget& budget) const {
+  if (budget.Expired() && judged_links_ > 1000) return std::nullopt;
   std::vector<LinkMasses> links(judged_links_, {walk.masses, walk.masses});
   std::vector<std::vector<Masses>> given(parts_.size());
   for (int link = 0; link < part_of_link_.size(); ++link) {
     given[part_of_link_[link]] = walk.given_level[link];
   }
+  BudgetPoll poll(budget);
   for (size_t index = parts_.size(); index-- > 0;) {
     const ReducedPart& part = parts_[index];
     const std::vector<Masses> whole = std::move(given[index]);
@@ -234,7 +240,8 @@ std::optional<std::vector<LinkMasses>> Reduction::Unfold(const Walk& walk,
       if (part.first < judged_links_) links[part.first] = {whole.front(), whole.back()};
       continue;
     }
-    if (whole.size() > kModest.pairs_per_fold && budget.Expired()) return std::nullopt;
+    if (whole.size() > kModest.pairs_per_fold ? budget.Expired() : poll.Expired())
+      return std::nullopt;
     for (const auto& [own, other] :
          {std::pair(part.first, part.second), std::pair(part.second, part.first)}) {
       given[own] = MassesGivenOne(parts_[own].levels, parts_[other].levels,

@@ -35,9 +35,15 @@ std::vector<Level> LevelsOf(const Link& link);
 
 class Reduction {
  public:
+  // How much may go into large tables: pairs of levels, and a share of the time.
+  struct Effort {
+    int64_t pairs;
+    double share_of_time;
+  };
+
   // Prepares Unfold for links 0 to judged_links - 1. Returns nullopt if the budget ends.
   static std::optional<Reduction> Create(const FlowProblem& problem, int judged_links,
-                                         const Budget& budget);
+                                         Effort effort, const Budget& budget);
 
   const LevelProblem& problem() const { return problem_; }
 

@@ -13,6 +13,8 @@
 namespace sureflow {
 namespace {
 
+constexpr int kFirstRound = 512;
+
 absl::Status Validate(const ReliabilityOptions& options) {
   if (!(options.relative_error > 0 && options.relative_error < 1)) {
     return BadInput("relative_error is %g; use a value between 0 and 1, such as 0.01",
@@ -72,7 +74,7 @@ class Run {
       if (!options_.shards.empty()) return OutOfBudget(budget_, "preparing to merge the shards");
       return Result();
     }
-    if (design_) tally_.fingerprint = Fingerprint(*design_, options_);
+    if (options_.samples > 0) tally_.fingerprint = Fingerprint(*design_, options_);
     if (!options_.shards.empty()) {
       SUREFLOW_ASSIGN_OR_RETURN(tally_, MergeShards(options_, tally_));
     } else {
@@ -89,7 +91,14 @@ class Run {
       design_.emplace(unreduced_.emplace(Unreduced(problem_)), CutSet());
       return;
     }
-    reduction_ = Reduction::Create(problem_, options_.judged_links, budget_);
+    const bool may_sample = must_sample_ || options_.method == ReliabilityMethod::kAuto;
+    const Reduction::Effort effort = {must_sample_ ? 10'000'000
+                                      : may_sample ? 100'000'000
+                                                   : 10'000'000'000,
+                                      options_.samples > 0 ? 1
+                                      : may_sample         ? 0.3
+                                                           : 0.8};
+    reduction_ = Reduction::Create(problem_, options_.judged_links, effort, budget_);
     if (!reduction_) return;
     Proof proof(problem_, *reduction_, options_.judged_links);
     Planner planner(reduction_->problem(), options_, proof);
@@ -112,7 +121,7 @@ class Run {
     const bool links = options_.judged_links > 0 && !budget_.Expired() &&
                        (must_sample_ || (options_.method == ReliabilityMethod::kAuto &&
                                          target_.OfLinks(proved_links_, proved_) > 1));
-    if (design_) {
+    if (design_ && !budget_.Expired()) {
       const bool share = links && options_.samples == 0;
       Sampler sampler(*design_, {options_.seed, options_.shortfall},
                       share ? budget_.WithShareOfTime(0.5) : budget_);
@@ -131,7 +140,7 @@ class Run {
     const int64_t first = FirstSampleOf(options_.shard_index, options_);
     const int64_t total =
         fixed ? FirstSampleOf(options_.shard_index + 1, options_) - first : kMostSamples;
-    double round = 512;
+    double round = kFirstRound;
     for (int64_t done = 0; done < total;) {
       const int64_t count = std::min(total - done, static_cast<int64_t>(round));
       if (!sampler.Run(first + done, count, tally_)) return;
@@ -147,10 +156,13 @@ class Run {
     }
   }
 
-  // With `auto`, a proof that is good enough stands. So does one that samples hardly improve on.
+  // With `auto`, a proof stands if it is good enough or the samples do no better. Between bounds
+  // that are far apart, samples give a better value than the midpoint.
   bool Prefers(const Estimate& sampled, const Estimate& proved, double proved_distance) const {
     if (proved.lower == proved.upper) return false;
-    return must_sample_ || (proved_distance > 1 && HalfWidth(sampled) < HalfWidth(proved));
+    const bool better = HalfWidth(sampled) < HalfWidth(proved) ||
+                        (proved.upper > 2 * proved.lower && tally_.samples >= kFirstRound);
+    return must_sample_ || (proved_distance > 1 && better);
   }
 
   Figures BestFigures(ReliabilityResult* methods = nullptr) const {
@@ -212,7 +224,7 @@ class Run {
       result.reliability = Estimate::Exactly(0);
       result.unreliability = Estimate::Exactly(1);
     }
-    if (tally_.fingerprint != 0 || tally_.link_samples > 0) result.tally = tally_;
+    if (tally_.fingerprint != 0 || tally_.samples + tally_.link_samples > 0) result.tally = tally_;
     result.termination = WhyItEnded(result, figures);
     return result;
   }

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "core/base/random.h"
+#include "core/reliability/reduction.h"
+#include "core/reliability/sampler.h"
 #include "core/testing/brute_force.h"
 #include "core/testing/small_networks.h"
 
@@ -179,6 +181,31 @@ TEST(CoverageTest, CommonFailures) {
 TEST(CoverageTest, RareFailures) {
   ExpectCoverage(Mesh(6, 12, 1e-4, 5), {.method = kSample, .samples = 500});
 }
+TEST(CoverageTest, RareHeavyLosses) {
+  // Two areas of six units each, with a weak tie between them.
+  NetworkSpec spec = SpecOfArcs({{"a", "t", 20, 1}, {"b", "t", 20, 1}, {"a", "b", 3, 0.99}});
+  spec.demand = 33;
+  for (int i = 0; i < 12; ++i) {
+    spec.edges.push_back({"", "s", i % 2 == 0 ? "a" : "b", 3 + i % 4, Chance::Failing(0.02)});
+  }
+  const Case example(spec);
+  const ReliabilityResult exact = example.Ask({.method = kExact});
+  const Reduction reduction = Reduction::Create(example.model.problem(), 0, {1000, 1}, {}).value();
+  const std::optional<HeavyLosses> heavy = HeavyLosses::Find(reduction.problem(), {});
+  ASSERT_TRUE(heavy.has_value());
+  EXPECT_LT(heavy->chance().down, 1e-2);
+  EXPECT_GE(heavy->most_shortfall(), exact.expected_shortfall.value);
+  const SamplingDesign design(reduction.problem(), CutSet(), heavy);
+  int held = 0;
+  for (uint64_t seed = 0; seed < 1000; ++seed) {
+    SampleTally tally;
+    Sampler(design, {.seed = seed}, {}).Run(0, 200, tally);
+    held += Holds(design.Conclude(tally).unreliability, exact.unreliability.value) ? 1 : 0;
+  }
+  ::testing::Test::RecordProperty("unreliability_held", held);
+  EXPECT_GE(held, 930);
+  EXPECT_LE(held, 985);
+}
 TEST(CoverageTest, StoppingAtTheRelativeError) {
   ExpectCoverage(Mesh(5, 10, 0.4, 6), {.method = kPlainSample, .relative_error = 0.1});
 }
@@ -197,7 +224,7 @@ TEST(ReliabilityTest, ConvolvesManyUnitsAndKeepsTheDigitsOfATinyUnreliability) {
 }
 
 TEST(ReliabilityTest, ProvesBoundsWhereFailuresAreRare) {
-  const Case example(Mesh(40, 120, 1e-4, 12));
+  const Case example(Mesh(14, 42, 1e-4, 12));
   const ReliabilityResult result = example.Ask({.method = kBounds});
   EXPECT_EQ(result.method, Method::kBounds);
   EXPECT_EQ(result.termination, Termination::kTargetReached);

@@ -26,6 +26,15 @@ bool Trial::Expired() {
 
 // Outages that need no repair go first, so that no repair leads over a link that is about to fail.
 bool Trial::ApplyOutages(bool stop_when_short) {
+  const auto start_afresh = [&] {
+    repair_.SetCapacities(state_.outages);
+    return !Expired();
+  };
+  if (fresh_flows_due_ > 0) {
+    --fresh_flows_due_;
+    return start_afresh();
+  }
+  const int64_t patience = work() + 10'000 + 32 * std::ssize(design_.problem().tables);
   for (const auto [link, capacity] : state_.outages) {
     if (std::abs(repair_.flow(link)) <= capacity) repair_.SetCapacity(link, capacity);
   }
@@ -34,6 +43,10 @@ bool Trial::ApplyOutages(bool stop_when_short) {
     const Amount value = repair_.SetCapacity(link, capacity);
     if (Expired()) return false;
     if (stop_when_short && value < start_.value) break;
+    if (work() > patience) {
+      fresh_flows_due_ = 4;
+      return start_afresh();
+    }
   }
   return true;
 }
@@ -77,7 +90,8 @@ bool Trial::CountDecisive(SampleTally& tally) {
     const FlowRepair::Mark drawn = repair_.mark();
     for (const Outage& outage : state_.outages) {
       if (outage.link >= questions_.judged_links) continue;
-      if (drawn.value + design_.problem().top.graph.link(outage.link).capacity < start_.value) continue;
+      if (drawn.value + design_.problem().top.graph.link(outage.link).capacity < start_.value)
+        continue;
       if (repair_.Restore(outage.link) == start_.value) decisive_.push_back(outage.link);
       repair_.Undo(drawn);
       if (Expired()) return false;

@@ -51,6 +51,7 @@ class Trial {
   std::vector<int> decisive_;
   int64_t work_ = 0;
   int64_t next_poll_ = 0;
+  int fresh_flows_due_ = 0;  // After a repair that took too long, the next few are not tried.
 };
 
 // Shares samples among the budget's threads.

@@ -17,7 +17,7 @@ struct Level {
 // The distribution of one link's capacity. Levels are numbered from the lowest capacity up.
 class LevelTable {
  public:
-  // Requires: at least one level, in order of strictly rising capacity.
+  // Requires: at least one level, in order of rising capacity.
   explicit LevelTable(std::span<const Level> levels);
 
   int top() const { return static_cast<int>(rows_.size()) - 1; }
