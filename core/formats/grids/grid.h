@@ -78,4 +78,7 @@ Grid ReadPsse(std::string_view text, Reading& reading);
 Grid ReadPandapower(std::string_view text, Reading& reading);
 Grid ReadPypsa(const std::vector<InputFile>& files, Reading& reading);
 
+// Whether the file of a PyPSA folder is a time series whose content need not be sent.
+bool IsUnreadPypsaSeries(std::string_view file_name);
+
 }  // namespace sureflow

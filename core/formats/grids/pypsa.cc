@@ -277,6 +277,13 @@ class FolderReader {
 
 }  // namespace
 
+bool IsUnreadPypsaSeries(std::string_view file_name) {
+  const size_t dash = file_name.find('-');
+  return dash != std::string_view::npos &&
+         !IsOneOf(file_name.substr(dash + 1),
+                  "p_set.csv p_max_pu.csv p_min_pu.csv s_max_pu.csv efficiency.csv");
+}
+
 Grid ReadPypsa(const std::vector<InputFile>& files, Reading& reading) {
   return FolderReader(files, reading).Run();
 }
