@@ -35,6 +35,7 @@ absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limit
   limits = limits_;
   SUREFLOW_RETURN_IF_ERROR(Prepare(session));
   SUREFLOW_RETURN_IF_ERROR(session.Ask(request, response));
+  input_.AddWarningsTo(response);
   return html_path_ ? WriteHtmlReport(*html_path_, network, request, response) : absl::OkStatus();
 }
 

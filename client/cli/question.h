@@ -20,6 +20,8 @@ class QuestionBase : public Command {
  protected:
   using Message = google::protobuf::Message;
 
+  NetworkInput& input() { return input_; }
+
   // Declares the question's own flags. The file, --demand, the limits and --html are declared here.
   virtual void DeclareOwn(Flags&) {}
   // Completes the request, once it holds the network.
