@@ -29,6 +29,9 @@ class DistributionAuto final : public Evaluator {
     return evaluation;
   }
 
+  // Every edge's search starts from that flow, also where all are of class A.
+  double IntactShare(bool /*any_keeps_flow*/) const override { return 0.4; }
+
   void Screen(std::span<EdgeLoss> losses, const Budget& budget) override {
     if (lighter_) Adopt(*std::exchange(lighter_, std::nullopt));
     if (!std::exchange(screened_, true)) BoundByRepair(best_, losses, budget);

@@ -74,7 +74,7 @@ class Refiner {
   bool KeepsFlow(const EdgeLoss& loss) const { return loss.flow_after == problem_.demand; }
   bool AnyKeepsFlow() const { return !losses_.empty() && KeepsFlow(losses_.back()); }
   double IntactShare() const { return evaluator_.IntactShare(AnyKeepsFlow()); }
-  bool IntactIsWanted() const { return AnyKeepsFlow() && !intact_.exact() && !intact_given_up_; }
+  bool IntactIsWanted() const { return AnyKeepsFlow() && !intact_given_up_; }
   size_t Listed() const {
     return options_.top == 0 ? losses_.size() : std::min<size_t>(options_.top, losses_.size());
   }
@@ -143,10 +143,7 @@ class Refiner {
       taken[Representative(loss)] = true;
       tasks.push_back(row);
     }
-    // The ties among the A edges come first, then the other A edges, and B or C last.
-    std::ranges::stable_sort(tasks, {}, [&](int row) {
-      return std::pair(KeepsFlow(losses_[row]), losses_[row].rank_proven);
-    });
+    std::ranges::stable_partition(tasks, [&](int row) { return !losses_[row].rank_proven; });
     return tasks;
   }
 
