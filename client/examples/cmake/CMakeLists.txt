@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(example CXX)
+find_package(sureflow 0.1 REQUIRED)
+add_executable(example main.cc)
+target_link_libraries(example PRIVATE sureflow::core)
