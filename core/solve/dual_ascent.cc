@@ -38,6 +38,7 @@ class Ascender {
       const size_t turn = waiting.empty() ? graph_.num_links() : waiting.top().first * 5 / 4;
       if (Grow(node, turn) && excess_[node] < 0) waiting.emplace(cut_.size(), node);
     }
+    result_.bound *= 1 - 1e-12;  // Allows for rounding in the sums.
     return std::move(result_);
   }
 
@@ -151,7 +152,7 @@ double QuickBound(const FlowProblem& problem, const Budget& budget) {
     bound += std::max(AscendDual(model, {}, budget.WithShareOfTime(0.5)).bound,
                       AscendDual(model, {.from_supplies = true}, budget).bound);
   }
-  return bound * (1 - 1e-12);  // Allows for rounding in the sums.
+  return bound * (1 - 1e-12);
 }
 
 }  // namespace sureflow

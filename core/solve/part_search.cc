@@ -36,27 +36,34 @@ void PartSearch::Start() {
       std::ranges::count_if(model_.balance, [](Amount b) { return b > 0; }) -
       std::ranges::count_if(model_.balance, [](Amount b) { return b < 0; });
   const int64_t arcs = model_.num_arcs();
-  Ascent ascent = AscendDual(model_,
-                             {.from_supplies = more_terminals > 0,
-                              .largest_set = int(KNOB(LSET, 1e9)),
-                              .work = int64_t(KNOB(AWORK, 200)) * arcs + 10'000},
-                             budget_.WithShareOfTime(0.2));
-  ascent.bound *= 1 - 1e-12;  // Allows for rounding in its sums.
+  AscentOptions options{.from_supplies = more_terminals > 0,
+                        .largest_set = int(KNOB(LSET, 20)),
+                        .work = int64_t(KNOB(AWORK, 200)) * arcs + 10'000};
+  Ascent ascent = AscendDual(model_, options, budget_.WithShareOfTime(0.15));
   bound_ = ascent.bound;
   if (proved()) return;
 
-  improvers_[0] = std::make_unique<Improver>(graph_, model_, incumbent_, 0, budget_);
+  // Small sets pay for reaching each terminal; a linear bound on what is left adds the capacities.
+  improvers_[0] = std::make_unique<Improver>(graph_, model_, incumbent_, KNOB(SEED, 0), budget_);
   Improver& improver = *improvers_[0];
   bound_ += improver.LinearBound(ascent.unpaid);
+  const double local = bound_;
   std::vector<double> weights;
   for (const Link& arc : model_.graph.links()) weights.push_back(arc.weight);
-  const double linear = improver.LinearBound(weights);
-  TRACE("part %d nodes %d links %d arcs: ascent %.6f + %.6f linear %.6f\n", graph_.num_nodes(),
-        graph_.num_links(), model_.num_arcs(), ascent.bound, bound_, linear);
-  bound_ = std::max(bound_, linear);
+  if (!proved()) bound_ = std::max(bound_, improver.LinearBound(weights));
+  const std::vector<double> potentials = improver.potentials();
   if (!proved()) improver.ScaleSlopes({}, KNOB(SLOPES, 4), 0);
+  if (!proved() && model_.num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
+    options.largest_set = model_.num_nodes();
+    ascent = AscendDual(model_, options, budget_.WithShareOfTime(0.15));
+    bound_ = std::max(bound_, ascent.bound);
+  }
+  if (arcs > 100)
+    TRACE("part %d nodes %d links %d arcs: ascent %.6f local+linear %.6f max %.6f\n",
+          graph_.num_nodes(), graph_.num_links(), model_.num_arcs(), ascent.bound, local, bound_);
   if (proved() || budget_.Expired()) return;
-  exact_ = std::make_unique<BranchAndCut>(model_, graph_.num_links(), ascent, incumbent_, budget_);
+  exact_ = std::make_unique<BranchAndCut>(model_, graph_.num_links(), ascent, potentials,
+                                          incumbent_, budget_);
 }
 
 void PartSearch::Improve(int worker, int64_t work) {
@@ -71,27 +78,44 @@ void PartSearch::Improve(int worker, int64_t work) {
 
 void PartSearch::Round() {
   if (!exact_) return;
-  const int64_t turn = std::clamp<int64_t>(work_ * KNOB(GROW, 0.3), 200'000, 40'000'000);
-  const int threads = turn < 1'000'000 ? 1 : budget_.threads();
+  const int64_t turn = std::clamp<int64_t>(work_ * KNOB(GROW, 0.3), 200'000, 20'000'000);
+  const int threads = turn < 500'000 ? 1 : budget_.threads();
   // Heuristics get less of the turn the longer they go without success.
   const double share =
-      exact_->out_of_memory()
-          ? 1
-          : std::max(KNOB(HMIN, 0.05), KNOB(HMAX, 0.6) * std::pow(KNOB(HDECAY, 0.7), idle_rounds_));
-  const auto heuristic_turn = static_cast<int64_t>(share * static_cast<double>(turn));
+      std::max(KNOB(HMIN, 0.05), KNOB(HMAX, 0.5) * std::pow(KNOB(HDECAY, 0.7), idle_rounds_));
   std::atomic<bool> improved = false;
   std::atomic<bool> over = false;
-  RunOnThreads(threads, [&](int worker) {
-    const bool searches_tree = worker == 0 || exact_->branching();
-    if (searches_tree) exact_->Run(worker, turn - heuristic_turn, &over);
-    over = over || (searches_tree && threads > 1);
-    if (exact_->bound() >= incumbent_.cutoff() || budget_.Expired()) return;
+  const auto unsettled = [&] {
+    return exact_->bound() < incumbent_.cutoff() && !budget_.Expired();
+  };
+  const auto improve = [&](int worker, double work) {
     const double before = incumbent_.weight();
-    Improve(worker, searches_tree ? heuristic_turn : turn);
+    if (unsettled()) Improve(worker, static_cast<int64_t>(work));
     if (incumbent_.weight() < before) improved = true;
-  });
+  };
+  const auto whole = static_cast<double>(turn);
+  if (exact_->out_of_memory()) {
+    RunOnThreads(threads, [&](int worker) { improve(worker, whole); });
+  } else if (threads == 1) {
+    const int64_t done = exact_->Run(0, static_cast<int64_t>((1 - share) * whole));
+    improve(0, std::min(4 * whole, static_cast<double>(done) * share / (1 - share)));
+  } else {
+    // The others keep busy for as long as worker 0 does.
+    RunOnThreads(threads, [&](int worker) {
+      if (worker == 0) {
+        exact_->Run(0, turn);
+        over = true;
+        return;
+      }
+      do {
+        improve(worker, (exact_->branching() ? share : 0.2) * whole);
+      } while (!over && !exact_->branching() && unsettled());
+      exact_->Run(worker, 100 * turn, &over);
+    });
+  }
   idle_rounds_ = improved ? 0 : idle_rounds_ + 1;
   bound_ = std::max(bound_, exact_->bound());
+  if (!budget_.Expired()) exact_->Reconsider();
 }
 
 }  // namespace sureflow

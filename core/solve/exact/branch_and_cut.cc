@@ -5,13 +5,15 @@
 #include <limits>
 #include <utility>
 
+#include "core/solve/exact/routing.h"
 #include "core/solve/exact/rules.h"
 #include "core/solve/knob.h"
 
 namespace sureflow {
 
 BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent,
-                           Incumbent& incumbent, const Budget& budget)
+                           std::span<const double> potentials, Incumbent& incumbent,
+                           const Budget& budget)
     : model_(model),
       num_links_(num_links),
       incumbent_(incumbent),
@@ -21,11 +23,16 @@ BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& a
       root_bound_(ascent.bound),
       brancher_(model) {
   for (const double unpaid : ascent.unpaid) bound_if_open_.push_back(ascent.bound + unpaid);
+  for (Cut& cut : LevelCuts(model, potentials))
+    root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
   for (Cut& rule : RulesOf(model))
     root_cuts_.pool.push_back(std::make_shared<const Cut>(std::move(rule)));
 }
 
-double BranchAndCut::bound() const { return branching_ ? open_.Bound() : root_bound_.load(); }
+double BranchAndCut::bound() const {
+  return stage_ == Stage::kFirstRoot ? root_bound_.load()
+                                     : std::max(root_bound_.load(), open_.Bound());
+}
 
 BranchAndCut::Counts BranchAndCut::counts() const {
   Counts counts{nodes_, cuts_, simplex_steps_};
@@ -43,22 +50,27 @@ Fixing BranchAndCut::RootFixing(int arc, double cutoff) const {
   return bound_if_closed_[arc] >= cutoff ? Fixing::kOpen : Fixing::kNone;
 }
 
+void BranchAndCut::Retire(Worker& worker) {
+  if (!worker.loop) return;
+  cuts_ += worker.loop->cuts_found();
+  simplex_steps_ += worker.loop->relaxation().lp().steps();
+  worker.retired_work = worker.work();
+  worker.loop.reset();
+}
+
 void BranchAndCut::Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& cuts) {
   const double cutoff = incumbent_.cutoff();
   std::vector<bool> closed(model_.num_arcs());
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
     closed[arc] = model_.arc(arc).weight > 0 && RootFixing(arc, cutoff) == Fixing::kClosed;
   }
-  if (worker.loop) {
-    cuts_ += worker.loop->cuts_found();
-    simplex_steps_ += worker.loop->relaxation().lp().steps();
-  }
-  worker.retired_work = worker.work() + 100 * model_.num_arcs();
-  const uint64_t seed = &worker - workers_.data() + worker.retired_work;
-  worker.loop.reset();
+  Retire(worker);
+  worker.retired_work += 100 * model_.num_arcs();
+  const uint64_t seed = &worker - workers_.data() + worker.retired_work + KNOB(SEED, 0);
   worker.loop = std::make_unique<CutLoop>(model_.Without(closed), has_flows, cuts, seed, budget_);
-  TRACE("  rebuild %d of %d arcs flows %d\n", (int)worker.loop->relaxation().choices().size(),
-        model_.num_arcs(), has_flows);
+  if (model_.num_arcs() > 100)
+    TRACE("  rebuild %d of %d arcs flows %d\n", (int)worker.loop->relaxation().choices().size(),
+          model_.num_arcs(), has_flows);
 }
 
 void BranchAndCut::ShrinkIfWorthwhile(Worker& worker) {
@@ -100,16 +112,16 @@ bool BranchAndCut::Route(CutLoop& loop) {
   return flow.has_value();
 }
 
-void BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop) {
+int64_t BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop) {
   Worker& worker = workers_[index];
-  const int64_t end = worker.work() + work;
+  const int64_t start = worker.work();
   const auto go_on = [&] {
-    return worker.work() < end && !out_of_memory_ && !budget_.Expired() &&
+    return worker.work() < start + work && !out_of_memory_ && !budget_.Expired() &&
            (stop == nullptr || !*stop);
   };
   while (index == 0 && !branching_ && go_on() && root_bound_ < incumbent_.cutoff())
     RootRound(worker);
-  if (!branching_) return;
+  if (!branching_) return worker.work() - start;
   if (!worker.loop) Rebuild(worker, has_flows_, root_cuts_);
   ShrinkIfWorthwhile(worker);
   while (go_on() && open_.Bound() < incumbent_.cutoff()) {
@@ -130,6 +142,7 @@ void BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop) {
       worker.loop->relaxation().lp().work() / 1000, worker.loop->search_work() / 1000,
       worker.loop->relaxation().lp().steps(), worker.loop->relaxation().lp().basis_size(),
       worker.loop->relaxation().num_cuts());
+  return worker.work() - start;
 }
 
 }  // namespace sureflow

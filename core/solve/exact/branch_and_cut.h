@@ -1,8 +1,9 @@
 // Proves that no flow is lighter than the incumbent, or finds one that is. It runs in slices, so
 // that heuristics can take turns with it and the caller can stop at any time.
 //
-// The root is tightened in y alone, then with flows, which stay if they pay for their size. Arcs
-// that the root's bound rules out leave the model, which is rebuilt whenever it has shrunk.
+// It starts in y alone. If that tree does not end soon, it tightens the root again with flows, and
+// starts a new tree if they pay for their size. Arcs that the root's bound rules out leave the
+// model, which is rebuilt whenever it has shrunk.
 #pragma once
 
 #include <atomic>
@@ -29,13 +30,17 @@ class BranchAndCut {
     int64_t work = 0;
   };
 
-  // `model` and `incumbent` must outlive this. `ascent` is a first bound on the model.
-  BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent, Incumbent& incumbent,
-               const Budget& budget);
+  // `model` and `incumbent` must outlive this. `ascent` is a first bound on the model, and
+  // `potentials` are those of its linear bound.
+  BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent,
+               std::span<const double> potentials, Incumbent& incumbent, const Budget& budget);
 
   // Searches for about `work` units, or until `stop` is set. Workers 0 to budget.threads() - 1 may
-  // run at once; until branching starts only worker 0 has anything to do.
-  void Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
+  // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
+  int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
+
+  // Call between slices, while no worker runs: it may go back to the root.
+  void Reconsider();
 
   // No flow is lighter than the least of this and the incumbent.
   double bound() const;
@@ -51,7 +56,11 @@ class BranchAndCut {
   std::vector<double> WeightThrough() const;
 
  private:
-  enum class Stage { kWithoutFlows, kWithFlows, kPolish };
+  enum class Stage { kFirstRoot, kFirstTree, kRootWithFlows, kLastTree };
+  struct Milestone {
+    double bound;
+    int64_t work;
+  };
   struct Worker {
     std::unique_ptr<CutLoop> loop;
     std::vector<Fixing> wanted;
@@ -60,13 +69,14 @@ class BranchAndCut {
   };
 
   Fixing RootFixing(int arc, double cutoff) const;
+  void Retire(Worker& worker);
   void Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& cuts);
   void ShrinkIfWorthwhile(Worker& worker);
   void Publish(const Point& point);
   bool Route(CutLoop& loop);
 
   void RootRound(Worker& worker);
-  void NextStage(Worker& worker);
+  void EndRoot(Worker& worker);
 
   void Load(Worker& worker, const TreeNode& node);
   std::optional<TreeNode> Explore(Worker& worker, TreeNode node);
@@ -79,10 +89,12 @@ class BranchAndCut {
   Budget budget_;
   std::vector<Worker> workers_;
 
-  // Written by worker 0 before branching starts, and only read after.
-  Stage stage_ = Stage::kWithoutFlows;
-  std::vector<double> stage_bounds_;
-  double bound_without_flows_ = 0;
+  // Written by worker 0 at the root, and only read while branching.
+  Stage stage_ = Stage::kFirstRoot;
+  std::vector<Milestone> rounds_;
+  int unfinished_calls_ = 0;
+  int64_t round_start_work_ = 0;
+  Milestone first_root_{};
   CutLoop::Cuts root_cuts_;
   bool has_flows_ = false;
   std::vector<double> bound_if_open_;

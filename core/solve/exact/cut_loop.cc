@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/flow/residual.h"
+#include "core/solve/exact/routing.h"
 #include "core/solve/knob.h"
 
 namespace sureflow {
@@ -15,7 +15,8 @@ CutLoop::CutLoop(ArcModel model, bool has_flows, const Cuts& cuts, uint64_t seed
       budget_(budget),
       relaxation_(model_, has_flows, budget),
       separator_(model_, seed, budget),
-      scratch_(model_.num_arcs()) {
+      scratch_(model_.num_arcs()),
+      pull_(KNOB(PULL, 0.25)) {
   for (const SharedCut& cut : cuts.tight) relaxation_.Add(cut);
   for (const SharedCut& cut : cuts.pool) pool_.push_back({cut});
 }
@@ -70,7 +71,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
   return static_cast<int>(taken.size());
 }
 
-int CutLoop::AddCuts(int64_t search_work) {
+int CutLoop::AddCuts(int64_t search_work, const Point* centre) {
   const Point& point = relaxation_.point();
   std::vector<SharedCut> candidates;
   std::erase_if(pool_, [&](Pooled& pooled) {
@@ -90,10 +91,23 @@ int CutLoop::AddCuts(int64_t search_work) {
     for (const SharedCut& cut : tight) {
       if (!cut->shore.nodes.empty()) shores.push_back(&cut->shore);
     }
-    for (Cut& cut : separator_.Separate(point, std::move(shores), 2 * most, search_work)) {
-      candidates.push_back(std::make_shared<const Cut>(std::move(cut)));
-      ++cuts_found_;
+    const auto separate = [&](const Point& at) {
+      std::vector<Cut> cuts = separator_.Separate(at, shores, 2 * most, search_work);
+      for (Cut& cut : cuts) candidates.push_back(std::make_shared<const Cut>(std::move(cut)));
+      cuts_found_ += std::ssize(cuts);
+      return std::ssize(cuts);
+    };
+    bool enough = false;
+    if (centre != nullptr && pull_ > 0.02) {
+      Point between = point;
+      for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+        between.y[arc] += pull_ * (centre->y[arc] - point.y[arc]);
+        between.fill[arc] += pull_ * (centre->fill[arc] - point.fill[arc]);
+      }
+      enough = separate(between) >= most / KNOB(ENO, 4);
+      if (!enough) pull_ *= KNOB(PULLDEC, 0.5);
     }
+    if (!enough) separate(point);
   }
   for (SharedCut& cut : relaxation_.RemoveSlackCuts(KNOB(AGE, 4)))
     pool_.push_back({std::move(cut)});
@@ -102,45 +116,15 @@ int CutLoop::AddCuts(int64_t search_work) {
 
 std::optional<LinkFlow> CutLoop::RouteOrCut() {
   const Point& point = relaxation_.point();
-  const int source = model_.num_nodes();
-  const int sink = source + 1;
-  std::vector<Link> links;
-  std::vector<int> arcs;
-  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
-    if (point.y[arc] == 0) continue;
-    links.push_back(model_.arc(arc));
-    arcs.push_back(arc);
-  }
-  for (int node = 0; node < model_.num_nodes(); ++node) {
-    const Amount balance = model_.balance[node];
-    if (balance > 0) links.push_back({source, node, balance});
-    if (balance < 0) links.push_back({node, sink, -balance});
-  }
-  work_ += 2 * model_.num_arcs() + 300 * static_cast<int64_t>(links.size());
-  const FlowGraph graph(sink + 1, std::move(links));
-  Residual residual(graph);
-  const std::optional<Amount> sent = residual.Push(source, sink, model_.total_supply, budget_);
-  if (!sent) return std::nullopt;
-  if (*sent == model_.total_supply) {
-    LinkFlow flow(model_.num_arcs());
-    for (size_t i = 0; i < arcs.size(); ++i) flow[arcs[i]] = residual.flow(static_cast<int>(i));
-    return flow;
-  }
+  std::optional<Routing> routing = RouteBalances(model_, point, true, budget_);
+  if (!routing) return std::nullopt;
+  work_ += routing->work;
+  if (routing->missing == 0) return std::move(routing->flow);
   // The unused arcs across a minimum cut must make up what is missing.
-  const auto missing = static_cast<double>(model_.total_supply - *sent);
-  for (const bool outward : {false, true}) {
-    const std::vector<bool> inside =
-        outward ? residual.ReachableFrom(source) : residual.Reaching(sink);
-    Cut cut{.rhs = 1, .shore = {.outward = outward}};
-    for (int node = 0; node < model_.num_nodes(); ++node) {
-      if (!inside[node]) continue;
-      cut.shore.nodes.push_back(node);
-      for (const auto [step, to] : model_.graph.steps(node)) {
-        if (inside[to] || IsBackward(step) == outward || point.y[LinkOf(step)] > 0) continue;
-        const auto capacity = static_cast<double>(model_.arc(LinkOf(step)).capacity);
-        cut.terms.push_back({LinkOf(step), std::min(1.0, capacity / missing), 0});
-      }
-    }
+  for (Shore& shore : routing->shores) {
+    Cut cut = CapacityCut(model_, std::move(shore), routing->missing);
+    std::erase_if(cut.terms, [&](const Cut::Term& term) { return point.y[term.arc] > 0; });
+    cut.rhs = 1;
     relaxation_.Add(std::make_shared<const Cut>(std::move(cut)));
     ++cuts_found_;
   }

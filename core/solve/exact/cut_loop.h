@@ -33,7 +33,10 @@ class CutLoop {
 
   // Adds cuts that the relaxation's point violates, from the pool and from `search_work` units of
   // search, and returns how many.
-  int AddCuts(int64_t search_work);
+  //
+  // Given `centre`, a point that obeys every cut, it first searches part of the way there, which
+  // finds cuts that last (Ben-Ameur and Neto, Networks 49, 2007).
+  int AddCuts(int64_t search_work, const Point* centre = nullptr);
 
   // Routes the balances over the arcs with y > 0 and returns the amount on each arc. If they cannot
   // carry them, adds a cut that says so.
@@ -52,6 +55,7 @@ class CutLoop {
   };
   std::vector<Pooled> pool_;
   std::vector<double> scratch_;
+  double pull_;  // Towards the centre.
   int64_t work_ = 0;
   int64_t cuts_found_ = 0;
 };

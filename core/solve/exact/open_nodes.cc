@@ -25,6 +25,12 @@ void OpenNodes::Push(TreeNode node) {
   changed_.notify_one();
 }
 
+void OpenNodes::Clear() {
+  const std::scoped_lock lock(mutex_);
+  heap_.clear();
+  bytes_ = 0;
+}
+
 std::optional<TreeNode> OpenNodes::Take(double cutoff) {
   std::unique_lock lock(mutex_);
   const auto has_node = [&] { return !heap_.empty() && heap_[0].bound < cutoff; };

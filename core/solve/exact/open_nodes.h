@@ -35,6 +35,7 @@ struct TreeNode {
 class OpenNodes {
  public:
   void Push(TreeNode node);
+  void Clear();
 
   // The node of least bound under `cutoff`. While there is none but others are being explored, it
   // waits for them. The caller must Finish what it takes, after pushing all that is left of it.

@@ -6,6 +6,23 @@
 
 namespace sureflow {
 
+namespace {
+
+Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
+  Point point{.has_flows = has_flows};
+  for (int arc = 0; arc < model.num_arcs(); ++arc) {
+    const int origin = model.origin[arc];
+    const Amount amount =
+        std::max<Amount>(0, IsBackward(origin) ? -flow[LinkOf(origin)] : flow[LinkOf(origin)]);
+    point.y.push_back(amount > 0 || model.arc(arc).weight == 0 ? 1 : 0);
+    const double fill = static_cast<double>(amount) / static_cast<double>(model.arc(arc).capacity);
+    point.fill.push_back(has_flows ? std::min(fill, 1.0) : point.y.back());
+  }
+  return point;
+}
+
+}  // namespace
+
 void BranchAndCut::RootRound(Worker& worker) {
   if (!worker.loop) Rebuild(worker, false, root_cuts_);
   CutLoop& loop = *worker.loop;
@@ -14,8 +31,10 @@ void BranchAndCut::RootRound(Worker& worker) {
   for (const int arc : relaxation.choices()) relaxation.Fix(arc, RootFixing(arc, cutoff));
   worker.retired_work += 20 * model_.num_arcs();
 
-  const int64_t work_before = relaxation.lp().work();
-  const auto outcome = relaxation.Solve(cutoff, 1000 + 4 * model_.num_nodes());
+  // A long solve is spread over several calls, to leave turns for the heuristics.
+  constexpr int kStepsPerCall = 200;
+  if (unfinished_calls_ == 0) round_start_work_ = worker.work();
+  const auto outcome = relaxation.Solve(cutoff, kStepsPerCall);
   if (outcome == Relaxation::Outcome::kCutOff) {
     root_bound_ = cutoff;
     return;
@@ -34,30 +53,42 @@ void BranchAndCut::RootRound(Worker& worker) {
     }
   }
   if (budget_.Expired()) return;
+  if (outcome == Relaxation::Outcome::kStopped &&
+      ++unfinished_calls_ * kStepsPerCall < 1000 + 4 * model_.num_nodes() &&
+      !relaxation.lp().full())
+    return;
+  unfinished_calls_ = 0;
+  rounds_.push_back(
+      {rounds_.empty() ? bound : std::max(bound, rounds_.back().bound), worker.work()});
   if (relaxation.lp().full()) {
-    if (stage_ == Stage::kWithFlows) {
-      stage_bounds_.assign(1, 0);
-      return NextStage(worker);
-    }
-    out_of_memory_ = true;
+    out_of_memory_ = stage_ == Stage::kFirstRoot;
+    rounds_.back().bound = 0;
+    if (!out_of_memory_) EndRoot(worker);
     return;
   }
   Publish(relaxation.ReadPoint());
-  stage_bounds_.push_back(bound);
 
   const int64_t search_work = KNOB(ROOTMIN, 100'000) +
                               KNOB(ROOTARC, 200) * relaxation.choices().size() +
-                              KNOB(ROOTSEP, 1) * (relaxation.lp().work() - work_before);
-  int added = loop.AddCuts(search_work);
+                              KNOB(ROOTSEP, 1) * (worker.work() - round_start_work_);
+  const Point centre = PointOf(model_, incumbent_.flow(), relaxation.has_flows());
+  int added = loop.AddCuts(search_work, &centre);
   if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work) : 1;
 
-  // Cuts have run their course when the last few rounds closed little of the gap.
-  const size_t rounds = stage_bounds_.size();
-  const size_t window = KNOB(WINDOW, 4) + rounds / 8;
-  const bool stalled = rounds > window &&
-                       bound - stage_bounds_[rounds - 1 - window] <
-                           KNOB(STALL, 0.03) * (incumbent_.cutoff() - bound) &&
-                       (bound > root_bound_ * 0.999 || rounds > 100);
+  // Cuts have run their course when, at the last rounds' pace, closing the gap would take many
+  // times the work so far.
+  const size_t rounds = rounds_.size();
+  const size_t window = KNOB(WINDOW, 3) + rounds / 8;
+  bool stalled = false;
+  if (rounds > window) {
+    const Milestone& earlier = rounds_[rounds - 1 - window];
+    const Milestone& now = rounds_.back();
+    const double share = static_cast<double>(now.work - earlier.work) /
+                         static_cast<double>(now.work - rounds_[0].work);
+    stalled =
+        (now.bound - earlier.bound) * KNOB(STALL, 4) <= share * (incumbent_.cutoff() - bound) &&
+        (now.bound >= root_bound_ * 0.999 || rounds > 100);
+  }
   if (KNOB(V, 0) > 1 || added == 0 || stalled)
     TRACE(
         "  root %zu stage %d bound %.6f best %.6f added %d basis %d cuts %d work %ldk lp %ldk sep "
@@ -66,32 +97,45 @@ void BranchAndCut::RootRound(Worker& worker) {
         relaxation.num_cuts(), worker.work() / 1000, relaxation.lp().work() / 1000,
         loop.search_work() / 1000, relaxation.lp().steps());
   if (added == 0 || stalled) {
-    NextStage(worker);
+    EndRoot(worker);
   } else {
     ShrinkIfWorthwhile(worker);
   }
 }
 
-void BranchAndCut::NextStage(Worker& worker) {
-  const double bound = stage_bounds_.back();
-  stage_bounds_.clear();
-  if (stage_ == Stage::kWithoutFlows && KNOB(FLOWS, 1) > 0) {
-    stage_ = Stage::kWithFlows;
-    bound_without_flows_ = bound;
-    root_cuts_ = worker.loop->Export();
-    Rebuild(worker, true, root_cuts_);
-    return;
-  }
-  has_flows_ = stage_ == Stage::kWithFlows &&
-               bound - bound_without_flows_ >=
-                   KNOB(PAYS, 0.25) * (incumbent_.cutoff() - bound_without_flows_);
-  if (has_flows_ || stage_ == Stage::kWithoutFlows) {
-    root_cuts_ = worker.loop->Export();
-  } else {
-    Rebuild(worker, false, root_cuts_);
-  }
-  open_.Push({.bound = root_bound_});
+void BranchAndCut::EndRoot(Worker& worker) {
+  const double bound = rounds_.back().bound;
+  rounds_.clear();
   branching_ = true;
+  if (stage_ == Stage::kFirstRoot) {
+    stage_ = Stage::kFirstTree;
+    first_root_ = {root_bound_, worker.work()};
+  } else {
+    stage_ = Stage::kLastTree;
+    has_flows_ =
+        bound - first_root_.bound >= KNOB(PAYS, 0.2) * (incumbent_.cutoff() - first_root_.bound);
+    TRACE("  flows %d: first root %.6f tree %.6f flows %.6f best %.6f\n", has_flows_,
+          first_root_.bound, open_.Bound(), bound, incumbent_.weight());
+    if (!has_flows_) return Rebuild(worker, false, root_cuts_);
+    root_bound_ = this->bound();
+    open_.Clear();
+  }
+  root_cuts_ = worker.loop->Export();
+  open_.Push({.bound = bound});
+}
+
+void BranchAndCut::Reconsider() {
+  if (stage_ != Stage::kFirstTree || out_of_memory_ || KNOB(FLOWS, 1) == 0) return;
+  const double left = (incumbent_.cutoff() - bound()) / (incumbent_.cutoff() - first_root_.bound);
+  const double spent =
+      static_cast<double>(counts().work) / static_cast<double>(first_root_.work + 1'000'000);
+  // A tree that has closed most of the root's gap gets longer to finish.
+  if (left <= 0 || (spent - 1) * left * left < KNOB(PATIENCE, 1)) return;
+  stage_ = Stage::kRootWithFlows;
+  branching_ = false;
+  root_cuts_ = workers_[0].loop->Export();
+  for (Worker& worker : workers_) Retire(worker);
+  Rebuild(workers_[0], true, root_cuts_);
 }
 
 }  // namespace sureflow

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/solve/exact/routing.h"
 #include "core/solve/knob.h"
 
 namespace sureflow {
@@ -165,6 +166,16 @@ void Separator::TryTerminals(const std::vector<int>& roots, bool outward, bool r
   for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? KNOB(CLIMB1, 2) : 0);
 }
 
+// The cuts that keep the point from carrying all demands at once.
+void Separator::TryBottlenecks() {
+  const std::optional<Routing> routing = RouteBalances(model_, *point_, false, budget_);
+  if (!routing) return;
+  work_ += routing->work;
+  for (const Shore& shore : routing->shores) {
+    for (const Shore& piece : PiecesOf(model_, shore)) Climb(piece, 0);
+  }
+}
+
 // The shore itself, or the best one for its terminals, perhaps with one more or one fewer.
 void Separator::TryNear(const Shore& shore) {
   if (random_.Bernoulli(KNOB(PCLIMB, 0.6))) return Climb(shore, KNOB(CLIMB2, 4));
@@ -235,14 +246,18 @@ std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore
            !poll.Expired();
   };
 
+  if (!point.has_flows && KNOB(BOTTLE, 1)) TryBottlenecks();
+  for (int i = 0; i < 4 && within(0.25); ++i) {
+    const int side = (i + salt_) % 2;
+    TryTerminals(terminals_[side], side == 1, i >= 2);
+  }
   const size_t num_terminals = terminals_[0].size() + terminals_[1].size();
-  for (size_t i = 0; i < num_terminals && (i == 0 || within(0.4)); ++i) {
+  for (size_t i = 0; i < num_terminals && (i == 0 || within(0.5)); ++i) {
     const size_t at = next_terminal_++ % num_terminals;
     const bool outward = at >= terminals_[0].size();
     TryTerminals({outward ? terminals_[1][at - terminals_[0].size()] : terminals_[0][at]}, outward,
                  false);
   }
-  for (int i = 0; i < 4 && within(0.5); ++i) TryTerminals(terminals_[i % 2], i % 2 == 1, i >= 2);
 
   std::vector<Shore> singles;
   for (int node = 0; node < model_.num_nodes() && point.has_flows; ++node) {

@@ -47,6 +47,7 @@ class Separator {
   Shore CurrentShore();
   void Climb(const Shore& start, int moves);
   void TryTerminals(const std::vector<int>& roots, bool outward, bool rounded);
+  void TryBottlenecks();
   void TryNear(const Shore& shore);
   void Narrow();
   std::optional<Cut> Build(const Found& found);

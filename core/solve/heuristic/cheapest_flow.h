@@ -23,6 +23,7 @@ class CheapestFlow {
 
   // After Solve: a proved lower bound on the cost, from the node potentials.
   double Bound() const;
+  const std::vector<double>& potentials() const { return potential_; }
   int64_t work() const { return work_; }
 
  private:

@@ -23,7 +23,10 @@ double Improver::LinearBound(const std::vector<double>& weights) {
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
     costs.push_back(weights[arc] / static_cast<double>(model_.arc(arc).capacity));
   }
-  return cheapest_.Solve(costs, budget_) ? cheapest_.Bound() : 0;
+  const std::optional<LinkFlow> amounts = cheapest_.Solve(costs, budget_);
+  if (!amounts) return 0;
+  incumbent_.Offer(model_.ToLinkFlow(*amounts, graph_.num_links()));
+  return cheapest_.Bound();
 }
 
 void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double noise) {
@@ -55,8 +58,10 @@ void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double n
   }
   if (best.empty()) return;
   search_.DescendFrom(best, 1'000'000 + 20'000 * static_cast<int64_t>(graph_.num_links()));
-  TRACE("  slopes hint %d: %.6f -> %.6f best %.6f work %ldk (mcf %ldk)\n", !hint.empty(),
-        best_weight, search_.weight(), incumbent_.weight(), work() / 1000, cheapest_.work() / 1000);
+  if (model_.num_arcs() > 100)
+    TRACE("  slopes hint %d: %.6f -> %.6f best %.6f work %ldk (mcf %ldk)\n", !hint.empty(),
+          best_weight, search_.weight(), incumbent_.weight(), work() / 1000,
+          cheapest_.work() / 1000);
   Remember();
 }
 

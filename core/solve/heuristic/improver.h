@@ -24,6 +24,9 @@ class Improver {
   // A proved lower bound on the sum of `weights`, one per arc, over the arcs that any flow uses.
   double LinearBound(const std::vector<double>& weights);
 
+  // Of the last linear bound or cheapest flow.
+  const std::vector<double>& potentials() const { return cheapest_.potentials(); }
+
   // Slope scaling: charge each arc its weight spread over the amount that it last carried, and find
   // the cheapest flow again. Links that `hint` favours (0 to 1 each; may be empty) cost less.
   // Source: Kim and Pardalos, Operations Research Letters 24 (1999), 195-203.

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/solve/lp/dense_kernels.h"
+
 namespace sureflow {
 
 DenseInverse& DenseInverse::operator=(const DenseInverse& other) {
@@ -47,14 +49,26 @@ void DenseInverse::Shrink(int i, int j) {
   for (int k = 0; k < size_; ++k) row(k)[j] = row(k)[size_];
 }
 
-void DenseInverse::AddMultiple(double* __restrict target, double factor,
-                               std::span<const double> source, std::span<const int> nonzeros) {
-  const double* __restrict from = source.data();
-  if (3 * nonzeros.size() < source.size()) {
-    for (const int j : nonzeros) target[j] += factor * from[j];
-  } else {
-    for (size_t j = 0; j < source.size(); ++j) target[j] += factor * from[j];
+void DenseInverse::AddToRow(int i, double factor, std::span<const double> source,
+                            std::span<const int> nonzeros) {
+  double* target = row(i);
+  if (5 * nonzeros.size() > source.size())
+    return AddScaled(target, factor, source.data(), static_cast<int>(source.size()));
+  for (const int j : nonzeros) target[j] += factor * source[j];
+}
+
+double DenseInverse::RowTimes(int i, std::span<const double> source,
+                              std::span<const int> nonzeros) const {
+  const double* cells = row(i);
+  if (6 * nonzeros.size() > source.size())
+    return Dot(cells, source.data(), static_cast<int>(source.size()));
+  double sums[2] = {};
+  for (size_t k = 0; k + 1 < nonzeros.size(); k += 2) {
+    sums[0] += cells[nonzeros[k]] * source[nonzeros[k]];
+    sums[1] += cells[nonzeros[k + 1]] * source[nonzeros[k + 1]];
   }
+  if (nonzeros.size() % 2 == 1) sums[0] += cells[nonzeros.back()] * source[nonzeros.back()];
+  return sums[0] + sums[1];
 }
 
 // Gauss-Jordan elimination in place, with partial pivoting.
@@ -79,7 +93,7 @@ bool DenseInverse::Invert(const Budget& budget, int64_t& work) {
     }
     for (int i = 0; i < size_; ++i) {
       if (i == k || row(i)[k] == 0) continue;
-      AddMultiple(row(i), -std::exchange(row(i)[k], 0.0), pivot_row, nonzeros);
+      AddToRow(i, -std::exchange(row(i)[k], 0.0), pivot_row, nonzeros);
       work += static_cast<int64_t>(nonzeros.size()) / 2;
     }
     work += 4 * size_;

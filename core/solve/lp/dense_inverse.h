@@ -30,9 +30,10 @@ class DenseInverse {
   // or the budget ends. Adds the arithmetic done to `work`.
   bool Invert(const Budget& budget, int64_t& work);
 
-  // target += factor * source, where `nonzeros` lists the entries of `source` that count.
-  static void AddMultiple(double* target, double factor, std::span<const double> source,
-                          std::span<const int> nonzeros);
+  // Row i += factor * source, and row i times source. `nonzeros` lists where source is not zero.
+  void AddToRow(int i, double factor, std::span<const double> source,
+                std::span<const int> nonzeros);
+  double RowTimes(int i, std::span<const double> source, std::span<const int> nonzeros) const;
 
  private:
   void Reserve(int size);

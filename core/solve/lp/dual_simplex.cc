@@ -8,7 +8,6 @@
 namespace sureflow {
 namespace {
 
-constexpr double kFeasible = 1e-8;
 constexpr double kClearlyNonzero = 1e-10;  // For a reduced cost.
 
 }  // namespace
@@ -30,10 +29,10 @@ DualSimplex::DualSimplex(std::vector<double> costs, int largest_basis, const Bud
 int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) {
   const int variable = num_variables();
   double activity = 0;
-  double norm = 0;
+
   for (const auto [column, value] : entries) {
     activity += value * now_.value[column];
-    if (now_.position[column] >= 0) norm += value * value * now_.weight[column];
+
     columns_[column].push_back({variable, value});
   }
   work_ += 50 + 6 * static_cast<int64_t>(entries.size());
@@ -42,7 +41,7 @@ int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) 
   upper_.push_back(upper);
   now_.value.push_back(activity);
   now_.reduced.push_back(0);
-  now_.weight.push_back(static_cast<float>(1 + norm));
+  now_.weight.push_back(ComputeByRow(variable));
   now_.position.push_back(-1);
   is_watched_.push_back(0);
   Watch(variable);
@@ -88,16 +87,6 @@ void DualSimplex::Restore() {
   for (int variable = num_columns(); variable < num_variables(); ++variable) Watch(variable);
   for (const int column : now_.columns) Watch(column);
   work_ += num_variables() + static_cast<int64_t>(basis_size()) * basis_size() / 4;
-}
-
-double DualSimplex::Violation(int variable) const {
-  return std::max(lower_[variable] - now_.value[variable], now_.value[variable] - upper_[variable]);
-}
-
-void DualSimplex::Watch(int variable) {
-  if (is_watched_[variable] != 0 || Violation(variable) <= kFeasible) return;
-  is_watched_[variable] = 1;
-  watched_.push_back(variable);
 }
 
 int DualSimplex::ChooseLeaving() {
@@ -205,6 +194,7 @@ DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
     sum->Clear();
     sum->Resize(num_variables());
   }
+  overlap_.resize(num_variables());
   ApplyBoundChanges();
   BudgetPoll poll(budget_, basis_size() > 200 || num_columns() > 10'000 ? 2 : 16);
   constexpr int kMostRepairs = 4;

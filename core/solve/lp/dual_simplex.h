@@ -6,10 +6,11 @@
 // finite bounds. So any basis is dual feasible after flips, and any duals give a bound that holds
 // whatever rounding did to them: proofs rest on SafeBound alone.
 //
-// Method: Devex pricing, and a ratio test that flips bounds, with Harris's tolerance.
+// Method: steepest-edge pricing, and a ratio test that flips bounds, with Harris's tolerance.
 // Cost:   O(k^2) memory and at most that much time per step, for k tight rows.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -71,13 +72,15 @@ class DualSimplex {
   void Restore();
 
  private:
+  static constexpr double kFeasible = 1e-8;
+
   struct Basis {
     std::vector<double> value;
     std::vector<double> reduced;
-    std::vector<float> weight;
-    std::vector<int> position;  // In `columns` or `rows`, or -1.
-    std::vector<int> columns;   // Basic; one for each row of the inverse.
-    std::vector<int> rows;      // Tight; one for each column of the inverse.
+    std::vector<double> weight;  // Of a basic variable: its slopes in the rows, squared and summed.
+    std::vector<int> position;   // In `columns` or `rows`, or -1.
+    std::vector<int> columns;    // Basic; one for each row of the inverse.
+    std::vector<int> rows;       // Tight; one for each column of the inverse.
     DenseInverse inverse;
     double objective = 0;
     int updates = 0;
@@ -91,19 +94,28 @@ class DualSimplex {
   bool IsRow(int variable) const { return variable >= num_columns(); }
   bool IsBasic(int variable) const { return IsRow(variable) == (now_.position[variable] < 0); }
   const std::vector<Entry>& RowOf(int variable) const { return rows_[variable - num_columns()]; }
-  double Violation(int variable) const;
-  void Watch(int variable);
+  double Violation(int variable) const {
+    return std::max(lower_[variable] - now_.value[variable],
+                    now_.value[variable] - upper_[variable]);
+  }
+  void Watch(int variable) {
+    if (Violation(variable) <= kFeasible || is_watched_[variable] != 0) return;
+    is_watched_[variable] = 1;
+    watched_.push_back(variable);
+  }
 
   void ApplyBoundChanges();
   void Refresh(bool invert);
   bool Invert();
   int ChooseLeaving();
+  double ComputeByRow(int variable);
   void ComputePivotRow(int leaving);
   int ChooseEntering(double sign, double violation);
   bool ProvesCutOff(int leaving, double sign, double violation, double cutoff);
   bool Step(int leaving, int entering, double target);
   void ComputeChange(std::span<const Entry> moves);
   void ApplyChange(double factor);
+  void UpdateWeights(int leaving, int entering, double pivot);
   void UpdateInverse(int leaving, int entering, double pivot);
   double BoundFromSafeDuals();
 
@@ -127,10 +139,10 @@ class DualSimplex {
   // One step's scratch space.
   std::vector<double> by_row_;  // The leaving variable's slope in each tight row.
   std::vector<int> by_row_nonzeros_;
-  SparseSum slopes_;  // Its slope in every variable.
-  SparseSum change_;  // How every variable follows some moves.
-  SparseSum pull_;    // What those moves ask of each tight row.
-  std::vector<Entry> pulls_;
+  SparseSum slopes_;             // Its slope in every variable.
+  SparseSum change_;             // How every variable follows some moves.
+  SparseSum pull_;               // What those moves ask of each tight row.
+  std::vector<double> overlap_;  // Per basic variable, its slopes in the rows times by_row_.
   std::vector<Entry> moves_;
   std::vector<Candidate> candidates_;
 };

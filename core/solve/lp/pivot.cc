@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/solve/lp/dense_kernels.h"
 #include "core/solve/lp/dual_simplex.h"
 
 namespace sureflow {
@@ -14,39 +15,40 @@ constexpr double kDualTolerance = 1e-11;
 
 }  // namespace
 
-void DualSimplex::ComputePivotRow(int leaving) {
+// Fills by_row_ for a basic variable, and returns its weight.
+double DualSimplex::ComputeByRow(int variable) {
   const int size = basis_size();
-  slopes_.Clear();
-  if (IsRow(leaving)) {
+  if (IsRow(variable)) {
     by_row_.assign(size, 0);
-    double* __restrict sum = by_row_.data();
-    for (const auto [column, value] : RowOf(leaving)) {
-      slopes_.Add(column, value);
+    for (const auto [column, value] : RowOf(variable)) {
       if (now_.position[column] < 0) continue;
-      const double* __restrict row = now_.inverse.row(now_.position[column]);
-      for (int t = 0; t < size; ++t) sum[t] += value * row[t];
-      work_ += size / 3;
+      AddScaled(by_row_.data(), value, now_.inverse.row(now_.position[column]), size);
+      work_ += size / 6;
     }
   } else {
-    const double* row = now_.inverse.row(now_.position[leaving]);
+    const double* row = now_.inverse.row(now_.position[variable]);
     by_row_.assign(row, row + size);
   }
+  return (IsRow(variable) ? 1 : 0) + Dot(by_row_.data(), by_row_.data(), size);
+}
+
+void DualSimplex::ComputePivotRow(int leaving) {
+  now_.weight[leaving] = ComputeByRow(leaving);
+  slopes_.Clear();
+  if (IsRow(leaving)) slopes_.AddAll(RowOf(leaving), 1);
   by_row_nonzeros_.clear();
-  double norm = IsRow(leaving) ? 1 : 0;
-  for (int t = 0; t < size; ++t) {
+  for (int t = 0; t < basis_size(); ++t) {
     const double slope = by_row_[t];
     if (std::abs(slope) < kNoise) {
       by_row_[t] = 0;
       continue;
     }
     by_row_nonzeros_.push_back(t);
-    norm += slope * slope;
     slopes_.Add(now_.rows[t], slope);
-    for (const auto [column, value] : RowOf(now_.rows[t])) slopes_.Add(column, -slope * value);
-    work_ += 3 * static_cast<int64_t>(RowOf(now_.rows[t]).size()) / 2;
+    slopes_.AddAll(RowOf(now_.rows[t]), -slope);
+    work_ += 8 + static_cast<int64_t>(RowOf(now_.rows[t]).size());
   }
-  now_.weight[leaving] = static_cast<float>(norm);
-  work_ += 2 * size + 8 * static_cast<int64_t>(slopes_.touched().size());
+  work_ += 2 * basis_size() + 8 * static_cast<int64_t>(slopes_.touched().size());
 }
 
 // Passes over the variables whose whole range cannot repair the violation, listing them in moves_
@@ -104,19 +106,16 @@ void DualSimplex::ComputeChange(std::span<const Entry> moves) {
     }
     work_ += 3 * static_cast<int64_t>(columns_[variable].size());
   }
-  pulls_.clear();
-  for (const int t : pull_.touched()) pulls_.push_back({t, pull_[t]});
-  for (int p = 0; p < basis_size() && !pulls_.empty(); ++p) {
-    const double* row = now_.inverse.row(p);
-    double move = 0;
-    for (const auto [t, pull] : pulls_) move += row[t] * pull;
+  const int size = basis_size();
+  for (int p = 0; p < size && !pull_.touched().empty(); ++p) {
+    const double move = now_.inverse.RowTimes(p, pull_.first(size), pull_.touched());
     if (std::abs(move) < kNoise) continue;
     const int column = now_.columns[p];
     change_.Add(column, move);
-    for (const auto [other, value] : columns_[column]) change_.Add(other, value * move);
-    work_ += 3 * static_cast<int64_t>(columns_[column].size()) / 2;
+    change_.AddAll(columns_[column], move);
+    work_ += 8 + static_cast<int64_t>(columns_[column].size());
   }
-  work_ += static_cast<int64_t>(basis_size()) * static_cast<int64_t>(2 + pulls_.size());
+  work_ += size * (2 + std::min<int64_t>(std::ssize(pull_.touched()), size / 6));
 }
 
 void DualSimplex::ApplyChange(double factor) {
@@ -150,19 +149,36 @@ bool DualSimplex::Step(int leaving, int entering, double target) {
   now_.reduced[entering] = 0;
   now_.reduced[leaving] = dual_step;
 
-  const double weight = std::min(1e12, now_.weight[leaving] / (pivot * pivot));
-  for (const int variable : change_.touched()) {
-    const auto grown = static_cast<float>(change_[variable] * change_[variable] * weight);
-    now_.weight[variable] = std::max(now_.weight[variable], std::min(grown, 1e12F));
-  }
-  now_.weight[entering] = static_cast<float>(std::max(weight, 1e-4));
-
+  UpdateWeights(leaving, entering, pivot);
   ApplyChange((target - now_.value[leaving]) / pivot);
   now_.value[leaving] = target;
   UpdateInverse(leaving, entering, pivot);
   ++now_.updates;
   ++steps_;
   return true;
+}
+
+// Source: Forrest and Goldfarb, Mathematical Programming 57 (1992), 341-374.
+void DualSimplex::UpdateWeights(int leaving, int entering, double pivot) {
+  for (const int variable : change_.touched()) overlap_[variable] = 0;
+  const int size = basis_size();
+  for (int p = 0; p < size; ++p) {
+    const double overlap = now_.inverse.RowTimes(p, by_row_, by_row_nonzeros_);
+    if (std::abs(overlap) < kNoise) continue;
+    const int column = now_.columns[p];
+    overlap_[column] = overlap;
+    for (const auto [row, value] : columns_[column]) overlap_[row] += value * overlap;
+    work_ += 8 + std::ssize(columns_[column]) / 2;
+  }
+  work_ += size * (2 + std::min<int64_t>(std::ssize(by_row_nonzeros_), size / 6));
+  const double leaving_weight = now_.weight[leaving];
+  for (const int variable : change_.touched()) {
+    const double ratio = change_[variable] / pivot;
+    const double weight =
+        now_.weight[variable] + ratio * (ratio * leaving_weight - 2 * overlap_[variable]);
+    now_.weight[variable] = std::max(weight, IsRow(variable) ? 1 : 1e-4);
+  }
+  now_.weight[entering] = leaving_weight / (pivot * pivot);
 }
 
 // The inverse gives the basic columns in terms of the tight rows. The entering variable is written
@@ -180,8 +196,8 @@ void DualSimplex::UpdateInverse(int leaving, int entering, double pivot) {
   for (int p = 0; p < size; ++p) {
     const double factor = change_[now_.columns[p]] / pivot;
     if (factor != 0) {
-      DenseInverse::AddMultiple(inverse.row(p), -factor, by_row_, by_row_nonzeros_);
-      work_ += std::min<int64_t>(static_cast<int64_t>(by_row_nonzeros_.size()), size / 3);
+      inverse.AddToRow(p, -factor, by_row_, by_row_nonzeros_);
+      work_ += std::min<int64_t>(static_cast<int64_t>(by_row_nonzeros_.size()), size / 5);
     }
     if (IsRow(leaving)) inverse.row(p)[t_new] = factor;
   }
