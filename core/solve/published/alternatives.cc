@@ -6,13 +6,16 @@
 #include <tuple>
 
 #include "core/flow/cycles.h"
+#include "core/flow/repair.h"
+#include "core/solve/reroute.h"
 #include "core/states/splitter.h"
 
 namespace sureflow {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kShareForTheBest = 0.5;
+constexpr double kShareForTheBest = 0.4;
+constexpr double kShareForEstimates = 0.2;
 
 // The sets that hold the first `position` pivots of a split and lack the next.
 struct Region {
@@ -20,6 +23,7 @@ struct Region {
   double estimate = 0;  // The weight of the split's plan, repaired.
   int split = -1;       // -1: every set.
   int position = 0;
+  int solved = -1;  // Its own split, once it has a plan.
 
   friend bool operator>(const Region& a, const Region& b) {
     return std::tie(a.bound, a.estimate, a.split, a.position) >
@@ -27,10 +31,11 @@ struct Region {
   }
 };
 
+// A solved region. Its pivots are only worked out if its bound ever becomes the least.
 struct Split {
   Region region;
-  std::vector<int> pivots;
   LinkFlow flow;
+  std::vector<int> pivots;
 };
 
 class PlanSearch {
@@ -49,7 +54,7 @@ class PlanSearch {
     do {
       Region region = open_.top();
       open_.pop();
-      if (!Explore(region)) {
+      if (!(region.solved < 0 ? SolveRegion(region) : SplitRegion(region))) {
         open_.push(region);
         break;
       }
@@ -78,8 +83,8 @@ class PlanSearch {
   }
   bool Settled(double gap) const { return Proves(Cutoff(), gap); }
 
-  // Solves and splits `region`, raising its bound. Returns false if the budget ends.
-  bool Explore(Region& region) {
+  // Raises the region's bound, and queues it to be split. Returns false if the budget ends.
+  bool SolveRegion(Region& region) {
     const bool whole = region.split < 0;
     FlowProblem part = problem_;
     const double held = Restrict(region, part);
@@ -92,15 +97,19 @@ class PlanSearch {
                                  budget_.WithShareOfTime(share).WithMemory(memory),
                                  whole ? progress_ : ProgressSink());
     AddWork(found.work);
+    hurried_ |= found.termination == Termination::kTimeLimit;
     region.bound = std::max(region.bound, held + found.bound);
     if (region.bound >= Cutoff()) return true;
 
-    Plan plan = Reduce(std::move(found.flow));
-    const bool reduced = !budget_.Expired();
-    part.flow = plan.flow;
-    const double weight = plan.weight;
-    if (reduced || whole) Keep(std::move(plan));
-    return reduced && (region.bound >= Cutoff() || SplitRegion(region, part, weight));
+    const bool reduced = Reduce(found.flow);
+    if (reduced || whole) Keep(found.flow);
+    if (!reduced) return false;
+    region.estimate = kInfinity;
+    region.solved = static_cast<int>(splits_.size());
+    bytes_ += 2 * sizeof(Split) + found.flow.size() * sizeof(Amount);
+    splits_.push_back({region, std::move(found.flow), {}});
+    open_.push(region);
+    return true;
   }
 
   // Makes the links that the region holds certain, and those it lacks absent, but for the last.
@@ -131,17 +140,36 @@ class PlanSearch {
     return true;
   }
 
-  Plan Reduce(LinkFlow flow) const {
-    FlowProblem whole = problem_;
-    whole.flow = std::move(flow);
-    Splitter splitter(whole);
-    splitter.Lean(budget_);
-    Plan plan = {splitter.flow(), splitter.Pivots(), problem_.graph.WeightOf(splitter.flow())};
-    std::ranges::sort(plan.links);
-    return plan;
+  static std::vector<int> FallibleLinks(const FlowGraph& graph, const LinkFlow& flow) {
+    std::vector<int> links;
+    for (int link = 0; link < graph.num_links(); ++link) {
+      if (flow[link] != 0 && graph.link(link).weight > 0) links.push_back(link);
+    }
+    return links;
   }
 
-  void Keep(Plan plan) {
+  // Makes `flow` a plan, giving up its heaviest links first. Returns false if the budget ends.
+  bool Reduce(LinkFlow& flow) const {
+    FlowProblem used = problem_;
+    used.flow = flow;
+    for (int link = 0; link < used.graph.num_links(); ++link) {
+      if (flow[link] == 0 && used.graph.link(link).weight > 0) used.graph.SetCapacity(link, 0);
+    }
+    std::vector<int> links = FallibleLinks(used.graph, flow);
+    std::ranges::stable_sort(links, std::greater(),
+                             [&](int link) { return used.graph.link(link).weight; });
+    FlowRepair repair(used, budget_);
+    for (const int link : links) {
+      if (repair.ValueWithout(link) == used.demand) repair.Fail(link);
+      if (budget_.Expired()) return false;
+    }
+    flow = repair.Flow();
+    CancelCycles(used.graph, flow);
+    return true;
+  }
+
+  void Keep(const LinkFlow& flow) {
+    Plan plan = {flow, FallibleLinks(problem_.graph, flow), problem_.graph.WeightOf(flow)};
     std::vector<Plan>& plans = list_.plans;
     if (std::ranges::find(plans, plan.links, &Plan::links) != plans.end()) return;
     if (plans.size() < count_) bytes_ += plan.flow.size() * (sizeof(Amount) + sizeof(int));
@@ -152,34 +180,53 @@ class PlanSearch {
 
   // Links that the region cannot do without come first and get no region of their own. The others
   // follow by how cheaply the plan does without them. Returns false if the budget ends.
-  bool SplitRegion(const Region& region, const FlowProblem& part, double weight) {
-    Splitter splitter(part);
-    std::vector<std::pair<double, int>> repairs;
-    for (const int pivot : splitter.Pivots()) {
-      const Splitter::Outcome outcome = splitter.SetDown(pivot, budget_);
-      if (outcome == Splitter::Outcome::kOutOfBudget) return false;
-      double estimate = outcome == Splitter::Outcome::kFails ? -kInfinity : weight;
-      for (const auto [link, amount] : splitter.ChangesSince(0)) {
-        if (part.flow[link] == 0) estimate += problem_.graph.link(link).weight;
-        if (amount == 0) estimate -= problem_.graph.link(link).weight;
-      }
-      splitter.Undo(0);
-      repairs.emplace_back(estimate, pivot);
-    }
-    std::ranges::sort(repairs);
+  bool SplitRegion(const Region& region) {
+    Split& split = splits_[region.solved];
+    FlowProblem part = problem_;
+    Restrict(region, part);
+    if (region.split >= 0) part.graph.SetCapacity(splits_[region.split].pivots[region.position], 0);
+    part.flow = split.flow;
 
-    Split split = {region, {}, part.flow};
-    for (const auto& [estimate, pivot] : repairs) {
-      if (estimate > -kInfinity) {
-        open_.push({region.bound, estimate, static_cast<int>(splits_.size()),
-                    static_cast<int>(split.pivots.size())});
+    FlowRepair repair(part, budget_);
+    std::vector<int> vital;
+    std::vector<std::pair<double, int>> others;
+    for (const int link : FallibleLinks(part.graph, part.flow)) {
+      if (repair.ValueWithout(link) < part.demand) {
+        vital.push_back(link);
+      } else {
+        others.emplace_back(kInfinity, link);
       }
-      split.pivots.push_back(pivot);
+      if (budget_.Expired()) return false;
     }
-    bytes_ += 2 * (sizeof(Split) + repairs.size() * (sizeof(int) + sizeof(Region))) +
-              split.flow.size() * sizeof(Amount);
-    splits_.push_back(std::move(split));
+    const Budget brief = budget_.WithShareOfTime(kShareForEstimates);
+    const double held = problem_.graph.WeightOf(part.flow) - part.graph.WeightOf(part.flow);
+    Rerouter rerouter(part.graph, part.flow);
+    for (auto& [estimate, link] : others) {
+      if (brief.Expired()) break;
+      if (rerouter.Empty(link, kInfinity)) estimate = held + rerouter.weight();
+      rerouter.Undo();
+    }
+    std::ranges::sort(others);
+    if (hurried_) FillList(rerouter, others);
+
+    split.pivots = std::move(vital);
+    for (const auto& [estimate, link] : others) {
+      open_.push({region.bound, estimate, region.solved, static_cast<int>(split.pivots.size())});
+      split.pivots.push_back(link);
+    }
+    bytes_ += 2 * (split.pivots.size() * sizeof(int) + others.size() * sizeof(Region));
     return true;
+  }
+
+  // Makes plans of the cheapest repairs, in case there is no time to solve their regions.
+  void FillList(Rerouter& rerouter, const std::vector<std::pair<double, int>>& repairs) {
+    for (const auto& [estimate, link] : repairs) {
+      if (list_.plans.size() == count_ || budget_.Expired()) return;
+      if (!rerouter.Empty(link, kInfinity)) continue;
+      LinkFlow flow = rerouter.flow();
+      rerouter.Undo();
+      if (Reduce(flow)) Keep(flow);
+    }
   }
 
   void AddWork(const std::vector<WorkCount>& work) {
@@ -213,6 +260,7 @@ class PlanSearch {
   std::priority_queue<Region, std::vector<Region>, std::greater<>> open_;
   size_t bytes_ = 0;
   int64_t regions_ = 0;
+  bool hurried_ = false;  // A solve has run out of time.
 };
 
 }  // namespace

@@ -17,6 +17,16 @@
 namespace sureflow {
 namespace {
 
+// Kept back from the search, to wind it up and to check and write its answer within the budget.
+constexpr double kSecondsKeptPerLink = 1e-6;
+constexpr double kLargestShareKept = 0.03;
+
+Budget ForSearch(const Budget& budget, const FlowProblem& problem) {
+  const double left = budget.SecondsLeft();
+  return budget.WithinSeconds(
+      left - std::min(kLargestShareKept * left, kSecondsKeptPerLink * problem.graph.num_links()));
+}
+
 absl::Status Validate(const SolveOptions& options) {
   if (options.beta && !(*options.beta > 0 && *options.beta <= 1)) {
     return BadInput("beta is %s; use a share of the best reliability above 0 and at most 1",
@@ -162,13 +172,14 @@ absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& op
   SUREFLOW_RETURN_IF_ERROR(model.RequireDemandMet(network));
   const Target target = TargetOf(options);
   const RegionSolver solver = SolverFor(options.algorithm, target);
+  const Budget search = ForSearch(budget, model.problem());
 
   PlanList list;
   if (options.alternatives > 0) {
-    list = FindPlans(model.problem(), options.alternatives, target.gap, solver, budget, progress);
+    list = FindPlans(model.problem(), options.alternatives, target.gap, solver, search, progress);
   } else {
     SearchResult found =
-        solver(model.problem(), 0, std::numeric_limits<double>::infinity(), budget, progress);
+        solver(model.problem(), 0, std::numeric_limits<double>::infinity(), search, progress);
     list = {{{std::move(found.flow), {}, found.weight, found.bound}},
             found.termination,
             std::move(found.work)};

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/base/random.h"
+#include "core/solve/published/alternatives.h"
 #include "core/solve/published/canceller.h"
 #include "core/solve/published/nwce.h"
 #include "core/testing/brute_force.h"
@@ -221,6 +222,25 @@ TEST(AlternativesTest, EqualBruteForce) {
     }
   }
   EXPECT_GT(listed, 1000);
+}
+
+TEST(AlternativesTest, StayRightWhenEverySolveIsCutShort) {
+  const RegionSolver idle = [](const FlowProblem& problem, double, double, const Budget&,
+                               const ProgressSink&) {
+    return SearchResult{problem.flow, problem.graph.WeightOf(problem.flow), 0,
+                        Termination::kTimeLimit};
+  };
+  for (int seed = 0; seed < 90; ++seed) {
+    SCOPED_TRACE(seed);
+    const Network network = SmallNetwork(seed, kAuto);
+    const FlowProblem problem = FlowModel::Create(network, Budget())->problem();
+    const std::vector<double> weights = MinimalWeights(network, problem.demand);
+    const PlanList list = FindPlans(problem, 4, 0, idle, Budget());
+    ASSERT_EQ(list.plans.size(), std::min<size_t>(4, weights.size()));
+    for (size_t rank = 0; rank < list.plans.size(); ++rank) {
+      EXPECT_NEAR(list.plans[rank].weight, weights[rank], 1e-8);
+    }
+  }
 }
 
 TEST(SolveTest, ALimitLeavesAValidFlowThatIsNotCalledProved) {
