@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <tuple>
 #include <unordered_map>
 
@@ -15,10 +16,7 @@ bool Below(double a, double b) { return a < b && !Tied(a, b); }
 // Sets rank_proven in rows of one flow. Sorted by their lower ends, a row meets an earlier one if
 // the highest upper end so far reaches it, and a later one if it reaches the next lower end. Two
 // exact rows are settled even if they meet, so an exact row looks only at the inexact ones.
-void MarkProvenRanks(std::span<EdgeLoss> group) {
-  std::vector<EdgeLoss*> rows;
-  rows.reserve(group.size());
-  for (EdgeLoss& loss : group) rows.push_back(&loss);
+void MarkProvenRanks(std::vector<EdgeLoss*> rows) {
   std::ranges::sort(rows, {}, [](const EdgeLoss* loss) { return loss->after.proved_lower(); });
 
   double highest = -kInfinity;
@@ -32,13 +30,31 @@ void MarkProvenRanks(std::span<EdgeLoss> group) {
   }
   double next = kInfinity;
   double next_inexact = kInfinity;
-  for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
-    const LogReliability& after = (*row)->after;
+  std::ranges::reverse(rows);
+  for (EdgeLoss* row : rows) {
+    const LogReliability& after = row->after;
     if (!Below(after.proved_upper(), after.exact() ? next_inexact : next)) {
-      (*row)->rank_proven = false;
+      row->rank_proven = false;
     }
     next = after.proved_lower();
     if (!after.exact()) next_inexact = next;
+  }
+}
+
+// The same, with one row standing for each class of rows that are known to tie.
+void MarkProvenRanksByClass(std::span<EdgeLoss> group) {
+  std::vector<EdgeLoss*> rows;
+  rows.reserve(group.size());
+  for (EdgeLoss& loss : group) rows.push_back(&loss);
+  std::ranges::sort(rows, {}, &EdgeLoss::tie_class);
+  const auto alike = [](const EdgeLoss* a, const EdgeLoss* b) {
+    return a->tie_class >= 0 && a->tie_class == b->tie_class;
+  };
+  std::vector<EdgeLoss*> firsts;
+  std::ranges::unique_copy(rows, std::back_inserter(firsts), alike);
+  MarkProvenRanks(std::move(firsts));
+  for (size_t i = 1; i < rows.size(); ++i) {
+    if (alike(rows[i - 1], rows[i])) rows[i]->rank_proven = rows[i - 1]->rank_proven;
   }
 }
 
@@ -125,7 +141,7 @@ void Rank(std::vector<EdgeLoss>& losses) {
       loss->rank = 1 + static_cast<int>(begin - losses.begin());
     }
   });
-  ForEachRun(losses, same_flow, [](auto begin, auto end) { MarkProvenRanks({begin, end}); });
+  ForEachRun(losses, same_flow, [](auto begin, auto end) { MarkProvenRanksByClass({begin, end}); });
 }
 
 double Similarity(std::span<const EdgeId> a, std::span<const EdgeId> b) {

@@ -54,6 +54,9 @@ struct EdgeLoss {
   Amount flow_after = 0;
   LogReliability after;  // At `flow_after`, in the network without the edge.
   CutOffLoads cut_off;
+  // Rows that share a number of 0 or more hold the same `after`, and are known to tie whatever it
+  // is.
+  int tie_class = -1;
 
   // Set by Classify.
   EdgeClass edge_class = EdgeClass::kC;

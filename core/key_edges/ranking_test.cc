@@ -47,6 +47,16 @@ TEST(RankingTest, ARankIsProvenExactlyIfNoOtherRowIsOpenAgainstIt) {
   }
 }
 
+TEST(RankingTest, RowsThatAreKnownToTieDoNotKeepEachOtherOpen) {
+  std::vector<EdgeLoss> losses = {Loss(0, 1, -3, -2), Loss(1, 1, -3, -2), Loss(2, 1, -1, 0)};
+  losses[0].tie_class = losses[1].tie_class = 7;
+  Rank(losses);
+  for (const EdgeLoss& loss : losses) EXPECT_TRUE(loss.rank_proven);
+  losses[2].after = LogReliability::Between(-2.5, 0);
+  Rank(losses);
+  for (const EdgeLoss& loss : losses) EXPECT_FALSE(loss.rank_proven);
+}
+
 TEST(RankingTest, AClassThatTheBoundsLeaveOpenIsNotProven) {
   const LogReliability intact = LogReliability::Between(-2, -1);
   EdgeLoss open = Loss(0, 5, -3, -1.5);
@@ -60,7 +70,8 @@ TEST(RankingTest, AClassThatTheBoundsLeaveOpenIsNotProven) {
 }
 
 TEST(RankingTest, AProbabilityThatUnderflowedIsNotCalledExact) {
-  const auto figure = LogReliability::Of(Method::kExact, Estimate::Exactly(0), Estimate::Exactly(1));
+  const auto figure =
+      LogReliability::Of(Method::kExact, Estimate::Exactly(0), Estimate::Exactly(1));
   EXPECT_FALSE(figure.exact());
   EXPECT_LT(figure.upper, -600);
 }

@@ -13,7 +13,7 @@ namespace sureflow {
 namespace {
 
 constexpr double kScreenShare = 0.25;  // Of the time that is left.
-constexpr int kFirstSlices = 6;  // A round's first edge gets one part in this many.
+constexpr int kFirstSlices = 6;        // A round's first edge gets one part in this many.
 // A shorter slice would be spent on setting up.
 constexpr double kLeastSlice = 2e-3;
 constexpr double kLeastSlicePerLink = 2e-6;
@@ -110,8 +110,10 @@ class Refiner {
       if (KeepsFlow(loss)) intact_.Narrow(LogReliability::Between(loss.after.proved_lower(), 0));
     }
     for (EdgeLoss& loss : losses_) {
-      loss.after.Narrow(shared[Representative(loss)]);
-      if (KeepsFlow(loss)) loss.after.Narrow(LogReliability::Between(kNone, intact_.proved_upper()));
+      loss.after = shared[Representative(loss)];
+      loss.tie_class = Representative(loss);
+      if (KeepsFlow(loss))
+        loss.after.Narrow(LogReliability::Between(kNone, intact_.proved_upper()));
     }
   }
 
@@ -150,8 +152,8 @@ class Refiner {
   void Evaluate(const std::vector<int>& tasks, const Budget& budget) {
     const int count = static_cast<int>(tasks.size());
     const int workers = std::min(budget.threads(), count);
-    const Budget each = budget.WithThreads(budget.threads() / workers)
-                            .WithMemory(budget.memory_bytes() / workers);
+    const Budget each =
+        budget.WithThreads(budget.threads() / workers).WithMemory(budget.memory_bytes() / workers);
     const double least = kLeastSlice + kLeastSlicePerLink * problem_.graph.num_links();
     const Amount last_flow = losses_.back().flow_after;
     done_ = static_cast<int>(losses_.size()) - count;
