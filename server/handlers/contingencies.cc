@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "server/handlers/cut_off_loads.h"
 #include "server/handlers/handler.h"
+#include "server/handlers/outage_rows.h"
 #include "sureflow/v1/contingencies.pb.h"
 
 namespace sureflow::server {
@@ -40,8 +40,9 @@ absl::StatusOr<v1::ContingenciesResponse> Answer(const v1::ContingenciesRequest&
   const ContingenciesOptions options = OptionsOf(request);
   const Needs needs{.probabilities = options.severity == Severity::kRisk};
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network(), needs));
+  const Budget budget = LeavingTimeForRows(job.budget(), options.top);
   SUREFLOW_ASSIGN_OR_RETURN(const ContingenciesResult result,
-                            FindContingencies(network, options, job.budget(), job.progress()));
+                            FindContingencies(network, options, budget, job.progress()));
   job.Warn(result.warnings);
 
   v1::ContingenciesResponse response;

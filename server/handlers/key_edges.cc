@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/handlers/cut_off_loads.h"
 #include "server/handlers/handler.h"
+#include "server/handlers/outage_rows.h"
 #include "sureflow/v1/key_edges.pb.h"
 
 namespace sureflow::server {
@@ -68,13 +68,6 @@ void FillRow(const Network& network, Amount flow, const EdgeLoss& loss, v1::KeyE
   row.set_method(ToProto(loss.after.method));
   row.set_proven(loss.after.exact());
   if (loss.cut_off.count > 0) *row.mutable_cut_off() = CutOffMessage(network, loss.cut_off);
-}
-
-// Building, sending and reading a long ranking takes time that the server's margin does not know.
-Budget LeavingTimeForRows(const Budget& budget, int rows) {
-  constexpr double kSecondsPerRow = 2e-6;
-  const double left = budget.SecondsLeft();
-  return budget.WithinSeconds(std::max(left / 2, left - kSecondsPerRow * rows));
 }
 
 absl::StatusOr<v1::KeyEdgesResponse> Answer(const v1::KeyEdgesRequest& request, Job& job) {
