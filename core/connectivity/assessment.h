@@ -18,7 +18,7 @@ enum class Approach {
 };
 
 struct Precision {
-  static constexpr double kDefaultForBounds = 1e-10;
+  static constexpr double kDefaultForBounds = 4e-10;
   static constexpr double kDefaultForSamples = 0.01;
 
   Approach approach = Approach::kAuto;

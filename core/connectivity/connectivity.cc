@@ -164,18 +164,23 @@ void AddPolynomial(const Budget& budget, ConnectivityResult& result) {
 
 }  // namespace
 
-absl::StatusOr<Network> CreateForConnectivity(NetworkSpec spec, bool needs_probabilities) {
-  const Needs lenient{.flow = false, .probabilities = false};
-  const bool complete =
-      std::ranges::all_of(spec.edges, [](const EdgeSpec& edge) { return edge.chance.has_value(); });
-  SUREFLOW_ASSIGN_OR_RETURN(Network network, Network::Create(std::move(spec), lenient));
-  if (complete || !needs_probabilities) return network;
-  // Only a checked network knows which of its edges are generators.
-  spec = network.spec();
-  for (EdgeSpec& edge : spec.edges) {
-    if (edge.kind == EdgeKind::kGenerator && !edge.chance) edge.chance = Chance();
+void ExcuseGenerators(NetworkSpec& spec) {
+  const auto suspect = [](const EdgeSpec& edge) {
+    return !edge.chance && (edge.from == kGenerationNode || edge.kind == EdgeKind::kGenerator);
+  };
+  if (std::ranges::none_of(spec.edges, suspect)) return;
+  // Only a checked network knows whether it is a grid.
+  const absl::StatusOr<Network> checked =
+      Network::Create(spec, {.flow = false, .probabilities = false});
+  for (size_t i = 0; checked.ok() && i < spec.edges.size(); ++i) {
+    const bool fed = checked->node(checked->edges()[i].from).kind == NodeKind::kGridTerminal;
+    if (fed && !spec.edges[i].chance) spec.edges[i].chance = Chance();
   }
-  return Network::Create(std::move(spec), {.flow = false});
+}
+
+absl::StatusOr<Network> CreateForConnectivity(NetworkSpec spec, bool needs_probabilities) {
+  ExcuseGenerators(spec);
+  return Network::Create(std::move(spec), {.flow = false, .probabilities = needs_probabilities});
 }
 
 absl::StatusOr<NodeId> FindEquipmentNode(const Network& network, const std::string& field,

@@ -52,6 +52,9 @@ absl::StatusOr<ConnectivityResult> AssessConnectivity(const Network& network,
                                                       const Budget& budget,
                                                       const ProgressSink& progress = {});
 
+// Gives a grid's generators a probability where they lack one, since it would not be used.
+void ExcuseGenerators(NetworkSpec& spec);
+
 // Network::Create for questions that need neither capacities nor generators' probabilities.
 absl::StatusOr<Network> CreateForConnectivity(NetworkSpec spec, bool needs_probabilities = true);
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/connectivity/agenda.h"
 #include "core/connectivity/bond_graph.h"
 
 namespace sureflow::connectivity {

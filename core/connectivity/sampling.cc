@@ -7,24 +7,13 @@
 
 #include "core/base/parallel.h"
 #include "core/base/random.h"
+#include "core/reliability/confidence.h"
 
 namespace sureflow::connectivity {
 namespace {
 
-constexpr double kZ95 = 1.959964;
-constexpr double kZ975 = 2.241403;  // Two such intervals hold together 95 times in 100.
 constexpr int64_t kFirstRound = 1024;
 constexpr int64_t kMostSamples = 10'000'000'000;
-
-Estimate Wilson(int64_t hits, int64_t trials, double z) {
-  if (trials == 0) return Estimate::Between(0, 1);
-  const auto n = static_cast<double>(trials);
-  const double share = static_cast<double>(hits) / n;
-  const double centre = share + z * z / (2 * n);
-  const double radius = z * std::sqrt(share * (1 - share) / n + z * z / (4 * n * n));
-  return {share, std::clamp((centre - radius) / (1 + z * z / n), 0.0, share),
-          std::clamp((centre + radius) / (1 + z * z / n), share, 1.0)};
-}
 
 struct Tally {
   int64_t samples = 0;
@@ -90,12 +79,17 @@ class Sampler {
   std::vector<Tally> with_link_down_;
 };
 
+// The interval for a difference of proportions is method 11 of Newcombe, Statistics in Medicine 17
+// (1998), 873-890.
 Estimate Importance(const Tally& all, const Tally& down) {
-  const Estimate without = Wilson(down.failures, down.samples, kZ975);
-  const Estimate with = Wilson(all.failures - down.failures, all.samples - down.samples, kZ975);
-  const auto positive = [](double x) { return std::max(x, 0.0); };
-  return {positive(without.value - with.value), positive(without.lower - with.upper),
-          positive(without.upper - with.lower)};
+  const Estimate without = Proportion(down.failures, down.samples);
+  const Estimate with = Proportion(all.failures - down.failures, all.samples - down.samples);
+  const double value = without.value - with.value;
+  const double below = std::hypot(without.value - without.lower, with.upper - with.value);
+  const double above = std::hypot(without.upper - without.value, with.value - with.lower);
+  const auto fit = [](double x) { return std::clamp(x, 0.0, 1.0); };
+  return {down.samples > 0 ? fit(value) : 0, down.samples > 0 ? fit(value - below) : 0,
+          fit(value + above)};
 }
 
 }  // namespace
@@ -119,8 +113,8 @@ Assessment Sample(const Topology& topology, const Criterion& criterion, const Pr
     all = {};
     for (const Sampler& sampler : samplers) all.Add(sampler.all());
     result.samples = all.samples;
-    result.unreliability = Wilson(all.failures, all.samples, kZ95);
-    result.reliability = Wilson(all.samples - all.failures, all.samples, kZ95);
+    result.unreliability = Proportion(all.failures, all.samples);
+    result.reliability = Proportion(all.samples - all.failures, all.samples);
     if (progress) {
       progress({.phase = "sampling", .figure = result.unreliability, .done = all.samples});
     }

@@ -27,6 +27,13 @@ Equipment::Equipment(const Network& network) : node_of(network.num_nodes(), kAbs
   }
 }
 
+Names Equipment::NamesIn(const Network& network) const {
+  Names names;
+  for (const NodeId id : node_ids) names.nodes.push_back(network.name(id));
+  for (const EdgeId id : edge_ids) names.links.push_back(network.name(id));
+  return names;
+}
+
 Adjacency::Adjacency(const Topology& topology)
     : first_(topology.nodes.size() + 1), arms_(2 * topology.links.size()) {
   for (const Link& link : topology.links) {

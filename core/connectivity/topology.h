@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/base/chance.h"
@@ -31,12 +32,20 @@ struct Topology {
   }
 };
 
+// The user's ids for a topology's elements.
+struct Names {
+  std::vector<std::string> nodes;
+  std::vector<std::string> links;
+};
+
 // The part of a Network that can connect anything. It leaves out a grid's GEN and LOAD with their
 // edges, self-loops, and whatever never works.
 struct Equipment {
   static constexpr int kAbsent = -1;
 
   explicit Equipment(const Network& network);
+
+  Names NamesIn(const Network& network) const;
 
   Topology topology;
   std::vector<NodeId> node_ids;  // By node of `topology`.

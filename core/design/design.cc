@@ -61,6 +61,8 @@ class Designer {
           "the new edges have no probabilities, so the reliability after is unknown; pass "
           "--candidate-probability P");
     }
+    design.names = equipment_.NamesIn(network_);
+    for (const EdgeSpec& edge : design.edges) design.names.links.push_back(edge.id);
     const Topology built = site.With(choice);
     design.after = Examine(built, known_after, budget.WithShareOfTime(0.5));
     SUREFLOW_RETURN_IF_ERROR(Check(built, design.after));

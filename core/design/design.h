@@ -43,6 +43,7 @@ struct DesignOptions {
   bool greedy_only = false;  // Stops after the constructive method, and proves nothing.
 };
 
+// The structure's nodes and links are positions in the Design's lists of names.
 struct NetworkHealth {
   int parts = 0;
   int least_degree = 0;
@@ -58,6 +59,7 @@ struct Design {
   int candidates = 0;
   NetworkHealth before;
   NetworkHealth after;
+  connectivity::Names names;
   Termination termination = Termination::kOptimal;
   std::vector<std::string> warnings;
 };

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -64,6 +65,13 @@ class Eliminator {
     StateTable<State> states;
     View view;
   };
+  struct Addition {
+    State state;
+    uint64_t hash;
+    double weight;
+    int wire;
+    int factor;
+  };
   // The weight of an entry that was dropped in place. Zero will not do: a count needs even the
   // states whose weight has underflowed.
   static constexpr double kGone = -1;
@@ -82,13 +90,19 @@ class Eliminator {
       table = Join(table, std::exchange(waiting[step.children[i]], Table()));
     }
     Meet(table, step.node);
-    for (const int link : step.links) AddLink(table, link);
-    return Forget(table, step.node);
+    for (const int link : step.links) {
+      Meet(table, topology_.links[link].from);
+      Meet(table, topology_.links[link].to);
+      if (link == step.links.back()) return Forget(table, step.node, link);
+      AddLink(table, link);
+    }
+    return Forget(table, step.node, std::nullopt);
   }
 
   Table Unit() {
     Table table{StateTable<State>(space_)};
     Add(table, model_.Blank(), 1, Circuit::kOne, Circuit::kOne);
+    Flush(table);
     return table;
   }
 
@@ -109,16 +123,28 @@ class Eliminator {
 
   int Gate(int a, int b, int c) { return circuit_ != nullptr ? circuit_->MultiplyAdd(a, b, c) : 0; }
 
-  // Adds `weight`, which is the product of two wires, to `state`.
+  // Adds `weight`, which is the product of two wires, to `state`. Additions wait in a batch until
+  // the next Flush, so that their cache misses overlap.
   void Add(Table& table, const State& state, double weight, int wire, int factor) {
-    const int position = table.states.FindOrAdd(state);
-    if (position < 0) {
-      pass_.dropped += weight;
-      return;
+    const uint64_t hash = StateTable<State>::Hash(state);
+    table.states.PrefetchCell(hash);
+    batch_[waiting_++] = {state, hash, weight, wire, factor};
+    if (waiting_ == batch_.size()) Flush(table);
+  }
+
+  void Flush(Table& table) {
+    const std::span additions(batch_.data(), std::exchange(waiting_, 0));
+    for (const Addition& addition : additions) table.states.PrefetchEntry(addition.hash);
+    for (const Addition& addition : additions) {
+      const int position = table.states.FindOrAdd(addition.state, addition.hash);
+      if (position < 0) {
+        pass_.dropped += addition.weight;
+        continue;
+      }
+      Entry& entry = table.states[position];
+      entry.weight = std::max(entry.weight, 0.0) + addition.weight;
+      entry.wire = Gate(addition.wire, addition.factor, entry.wire);
     }
-    Entry& entry = table.states[position];
-    entry.weight = std::max(entry.weight, 0.0) + weight;
-    entry.wire = Gate(wire, factor, entry.wire);
   }
 
   // Brings a node into view, unless it is already.
@@ -142,49 +168,57 @@ class Eliminator {
       model_.SetDown(down, slot);
       Add(next, down, entry.weight * chance.down, entry.wire, Circuit::kOne);
     }
+    Flush(next);
     table = std::move(next);
   }
 
-  // Works in place: the states that gain weight are those that the link does not change.
-  void AddLink(Table& table, int index) {
+  // If the link changes the entry's state, calls `emit` with the changed state and leaves the entry
+  // with the share in which the link has failed.
+  template <typename Emit>
+  void Split(Entry& entry, int index, const Emit& emit) {
     const Link& link = topology_.links[index];
-    Meet(table, link.from);
-    Meet(table, link.to);
-    const int from = plan_.slot[link.from];
-    const int to = plan_.slot[link.to];
-    const bool sure = link.chance.down == 0;
-    for (int i = table.states.size() - 1; i >= 0 && Working(); --i) {
-      Entry& entry = table.states[i];
-      State joined = entry.state;
-      if (entry.weight == kGone || !model_.Connect(joined, from, to, link.directed)) continue;
-      const double weight = std::exchange(entry.weight, kGone);
-      const int wire = std::exchange(entry.wire, Circuit::kZero);
-      if (!Keep(weight)) continue;
-      if (!sure) {
-        entry.weight = weight * link.chance.down;
-        entry.wire = Gate(wire, Circuit::LinkInput(index, false), Circuit::kZero);
-      }
-      Add(table, joined, weight * link.chance.up, wire,
-          sure ? Circuit::kOne : Circuit::LinkInput(index, true));
-    }
+    State joined = entry.state;
+    if (!model_.Connect(joined, plan_.slot[link.from], plan_.slot[link.to], link.directed)) return;
+    const double weight = std::exchange(entry.weight, kGone);
+    const int wire = std::exchange(entry.wire, Circuit::kZero);
+    if (!Keep(weight)) return;
+    if (link.chance.down == 0) return emit(joined, weight, wire, Circuit::kOne);
+    entry.weight = weight * link.chance.down;
+    entry.wire = Gate(wire, Circuit::LinkInput(index, false), Circuit::kZero);
+    emit(joined, weight * link.chance.up, wire, Circuit::LinkInput(index, true));
   }
 
-  Table Forget(const Table& table, int node) {
+  // Works in place: the states that gain weight are those that the link does not change.
+  void AddLink(Table& table, int link) {
+    for (int i = table.states.size() - 1; i >= 0 && Working(); --i) {
+      Split(table.states[i], link, [&](const State& state, double weight, int wire, int factor) {
+        Add(table, state, weight, wire, factor);
+      });
+    }
+    Flush(table);
+  }
+
+  // Adds the node's last link on the way, which spares the step's largest table.
+  Table Forget(Table& table, int node, std::optional<int> last_link) {
     const int slot = plan_.slot[node];
     Table next{StateTable<State>(space_), table.view};
     std::erase(next.view.slots, slot);
     next.view.anchors += core_.IsAnchor(node);
-    next.states.Reserve(table.states.size() / 2);
+    next.states.Reserve(table.states.size());
     const bool has_input = circuit_ != nullptr && topology_.nodes[node].down > 0;
-    for (int i = 0; i < table.states.size() && Working(); ++i) {
-      const Entry& entry = table.states[i];
-      if (!Keep(entry.weight)) continue;
-      State state = entry.state;
-      const int factor =
-          has_input ? circuit_->NodeInput(node, !model_.IsDown(state, slot)) : Circuit::kOne;
+    const auto emit = [&](State state, double weight, int wire, int factor) {
+      if (has_input) {
+        wire = Gate(wire, circuit_->NodeInput(node, !model_.IsDown(state, slot)), Circuit::kZero);
+      }
       model_.Forget(state, slot, next.view);
-      Add(next, state, entry.weight, entry.wire, factor);
+      Add(next, state, weight, wire, factor);
+    };
+    for (int i = 0; i < table.states.size() && Working(); ++i) {
+      Entry& entry = table.states[i];
+      if (last_link) Split(entry, *last_link, emit);
+      if (Keep(entry.weight)) emit(entry.state, entry.weight, entry.wire, Circuit::kOne);
     }
+    Flush(next);
     return next;
   }
 
@@ -240,7 +274,7 @@ class Eliminator {
         if (down) model_.SetDown(pattern, slot);
         chance *= down ? topology_.nodes[node_in_[slot]].down : topology_.nodes[node_in_[slot]].up;
       }
-      const int position = patterns.FindOrAdd(pattern);
+      const int position = patterns.FindOrAdd(pattern, patterns.Hash(pattern));
       if (position < 0) {
         pass_.dropped += entry.weight;
         return {nullptr, 0};
@@ -270,10 +304,11 @@ class Eliminator {
           pass_.dropped += scale * group->rest[k + 1];
           break;
         }
-        Add(next, model_.Join(a.state, first.view, b.state, second.view), scale * b.weight, a.wire,
+        Add(next, model_.Join(b.state, second.view, a.state, first.view), scale * b.weight, a.wire,
             b.wire);
       }
     }
+    Flush(next);
     return next;
   }
 
@@ -289,6 +324,8 @@ class Eliminator {
   Model model_;
   Pass pass_;
   bool stopped_ = false;
+  std::array<Addition, 32> batch_;
+  size_t waiting_ = 0;
 };
 
 }  // namespace sureflow::connectivity

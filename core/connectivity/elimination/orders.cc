@@ -3,16 +3,17 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <queue>
 #include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "core/connectivity/agenda.h"
 
 namespace sureflow::connectivity {
 namespace {
 
+// Keeps each node's fill, the number of links missing among its neighbours, up to date.
 class MinimumFill {
  public:
   MinimumFill(int nodes, int widest, const Budget& budget)
@@ -21,16 +22,22 @@ class MinimumFill {
         neighbours_(nodes),
         degree_(nodes),
         fill_(nodes),
-        gone_(nodes) {}
+        gone_(nodes),
+        changed_(nodes) {}
 
   std::optional<std::vector<int>> Order(const Adjacency& adjacency) {
     const int nodes = adjacency.num_nodes();
     for (int node = 0; node < nodes && !poll_.Expired(); ++node) {
       for (const Adjacency::Arm& arm : adjacency[node]) Connect(node, arm.node);
     }
-    for (int node = 0; node < nodes && !poll_.Expired(); ++node) Score(node);
     std::vector<int> order;
-    while (!queue_.empty() && !poll_.Expired()) {
+    while (!poll_.Expired()) {
+      while (!changed_.empty()) {
+        const int node = changed_.Take();
+        if (!gone_[node] && degree_[node] < widest_)
+          queue_.emplace(fill_[node], degree_[node], node);
+      }
+      if (queue_.empty()) break;
       const auto [fill, degree, node] = queue_.top();
       queue_.pop();
       if (gone_[node] || fill != fill_[node] || degree != degree_[node]) continue;
@@ -45,66 +52,51 @@ class MinimumFill {
   static uint64_t Pair(int a, int b) {
     return static_cast<uint64_t>(std::min(a, b)) << 32 | static_cast<uint64_t>(std::max(a, b));
   }
-  bool Narrow(int node) const { return degree_[node] < widest_; }
-
-  bool Connect(int a, int b) {
-    if (!pairs_.insert(Pair(a, b)).second) return false;
-    neighbours_[a].push_back(b);
-    neighbours_[b].push_back(a);
-    ++degree_[a];
-    ++degree_[b];
-    return true;
-  }
 
   const std::vector<int>& Neighbours(int node) {
-    std::erase_if(neighbours_[node], [&](int other) { return gone_[other]; });
+    if (neighbours_[node].size() > degree_[node]) {
+      std::erase_if(neighbours_[node], [&](int other) { return gone_[other]; });
+    }
     return neighbours_[node];
   }
 
-  void Score(int node) {
-    if (!Narrow(node)) return;
-    const std::vector<int>& around = Neighbours(node);
-    fill_[node] = 0;
-    for (size_t i = 0; i < around.size(); ++i) {
-      for (size_t j = 0; j < i; ++j) fill_[node] += !pairs_.contains(Pair(around[i], around[j]));
-    }
-    queue_.emplace(fill_[node], degree_[node], node);
-  }
-
-  // Those next to both ends of a new link lack one link fewer.
-  void CreditCommonNeighbours(int a, int b) {
+  void Connect(int a, int b) {
+    if (poll_.Expired() || !pairs_.insert(Pair(a, b)).second) return;
     if (degree_[a] > degree_[b]) std::swap(a, b);
+    int common = 0;
     for (const int node : Neighbours(a)) {
-      if (Narrow(node) && pairs_.contains(Pair(node, b))) {
-        queue_.emplace(--fill_[node], degree_[node], node);
-      }
+      if (!pairs_.contains(Pair(node, b))) continue;
+      ++common;
+      --fill_[node];
+      changed_.Add(node);
     }
+    neighbours_[a].push_back(b);
+    neighbours_[b].push_back(a);
+    for (const int end : {a, b}) fill_[end] += degree_[end]++ - common;
   }
 
   void Eliminate(int node) {
-    gone_[node] = true;
-    const std::vector<int>& around = Neighbours(node);
-    for (size_t i = 0; i < around.size(); ++i) {
-      for (size_t j = 0; j < i && !poll_.Expired(); ++j) {
-        if (Connect(around[i], around[j])) CreditCommonNeighbours(around[i], around[j]);
-      }
+    const std::vector<int> around = Neighbours(node);
+    for (size_t i = 0; i < around.size() && fill_[node] > 0; ++i) {
+      for (size_t j = 0; j < i; ++j) Connect(around[i], around[j]);
     }
+    gone_[node] = true;
     for (const int other : around) {
-      --degree_[other];
-      fill_[other] = std::numeric_limits<int>::max();  // Disowns its entries in the queue.
-      if (!poll_.Expired()) Score(other);
+      fill_[other] -= degree_[other]-- - degree_[node];
+      changed_.Add(other);
     }
   }
 
-  using Entry = std::tuple<int, int, int>;  // Fill, degree, node.
+  using Entry = std::tuple<int64_t, int, int>;  // Fill, degree, node.
 
   int widest_;
   BudgetPoll poll_;
   absl::flat_hash_set<uint64_t> pairs_;
   std::vector<std::vector<int>> neighbours_;  // May still list nodes that are gone.
   std::vector<int> degree_;
-  std::vector<int> fill_;
+  std::vector<int64_t> fill_;
   std::vector<char> gone_;
+  Agenda changed_;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
 };
 

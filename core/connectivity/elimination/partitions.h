@@ -61,7 +61,8 @@ class Partitions {
     Settle(state, alone && state.back() == kOpen ? kClosed : kFailed);
   }
 
-  // The two agree on which of their common nodes are down.
+  // The two agree on which of their common nodes are down. Branches depend on `second` alone, so it
+  // should be the one that changes less often.
   State Join(const State& first, const View& first_view, const State& second,
              const View& second_view) const {
     State state = first;
@@ -73,7 +74,7 @@ class Partitions {
         continue;
       }
       const uint8_t other = state[label & ~kMarked] | (label & kMarked);
-      if (state[slot] != other) Merge(state, state[slot], other);
+      Merge(state, state[slot], other);
     }
     uint8_t verdict = std::max(first.back(), second.back());
     if (verdict == kClosed && everyone_) {

@@ -44,11 +44,28 @@ class StateTable {
   Entry& operator[](int i) { return entries_[i]; }
   const Entry& operator[](int i) const { return entries_[i]; }
 
+  static uint64_t Hash(const State& state) {
+    uint64_t words[sizeof(State) / 8];
+    std::memcpy(words, &state, sizeof(State));
+    uint64_t hash = 0;
+    for (const uint64_t word : words) {
+      const __uint128_t product = static_cast<__uint128_t>(hash ^ word) * 0x9e3779b97f4a7c15;
+      hash = static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
+    }
+    return hash;
+  }
+
+  // Ask the cache for what a look-up will read, in two stages.
+  void PrefetchCell(uint64_t hash) const { __builtin_prefetch(index_.data() + (hash & mask_)); }
+  void PrefetchEntry(uint64_t hash) const {
+    if (capacity_ > 0)
+      __builtin_prefetch(entries_.data() + ((index_[hash & mask_] - 1) & (capacity_ - 1)));
+  }
+
   // The position of `state`, which starts with no weight if it is new; -1 if there is no room.
-  int FindOrAdd(const State& state) {
+  int FindOrAdd(const State& state, uint64_t hash) {
     if (entries_.size() == capacity_) Reserve(std::max<size_t>(2 * capacity_, 1));
     if (capacity_ == 0) return -1;
-    const uint64_t hash = Hash(state);
     const uint32_t tag = Tag(hash);
     for (size_t cell = hash & mask_;; cell = (cell + 1) & mask_) {
       const uint32_t content = index_[cell];
@@ -98,16 +115,6 @@ class StateTable {
   // Counts the index, and the lists that a join makes of the entries.
   static size_t Bytes(size_t capacity) { return capacity * (sizeof(Entry) + 24); }
 
-  static uint64_t Hash(const State& state) {
-    uint64_t words[sizeof(State) / 8];
-    std::memcpy(words, &state, sizeof(State));
-    uint64_t hash = 0;
-    for (const uint64_t word : words) {
-      const __uint128_t product = static_cast<__uint128_t>(hash ^ word) * 0x9e3779b97f4a7c15;
-      hash = static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
-    }
-    return hash;
-  }
   // The bits that a position leaves free hold more of the hash, which spares most comparisons.
   uint32_t Tag(uint64_t hash) const { return static_cast<uint32_t>((hash >> 32) & ~mask_); }
 
