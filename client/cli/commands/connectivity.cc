@@ -1,13 +1,150 @@
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/connectivity.pb.h"
 
 namespace sureflow::cli {
 namespace {
 
+using Ids = google::protobuf::RepeatedPtrField<std::string>;
+
+constexpr int kShortList = 12;
+
+std::string ClassText(v1::RootedClass rooted_class) {
+  if (rooted_class == v1::ROOTED_CLASS_ORC) return "ORC";
+  if (rooted_class == v1::ROOTED_CLASS_IRC) return "IRC";
+  return rooted_class == v1::ROOTED_CLASS_GENERAL ? "neither ORC nor IRC" : "unreachable";
+}
+
+std::string TermText(const v1::LeadingTerm& term) {
+  return absl::StrFormat("unreliability about %.6g, from %.15g cuts of size %d",
+                         term.unreliability(), term.cuts(), term.order());
+}
+
 class ConnectivityCommand final
     : public Question<v1::ConnectivityRequest, v1::ConnectivityResponse> {
-  void DeclareOwn(Flags&) override {}
-  void Print(const v1::ConnectivityResponse&, std::ostream&) const override {}
+  void DeclareOwn(Flags& flags) override {
+    flags.List("--terminals", "The nodes that must be connected (default: all that survive)",
+               [this](const std::string& id) { request_.add_terminals(id); });
+    flags.Text("--root", "This node must reach them, along the edges' directions",
+               [this](const std::string& id) { request_.set_root(id); });
+    flags.Integer("--max-hops", "Each path may have this many edges at most", 1,
+                  [this](int hops) { request_.set_max_hops(hops); });
+    flags.Integer("--survivors", "Instead, some connected part must have this many nodes", 1,
+                  [this](int nodes) { request_.set_survivors(nodes); });
+    flags.Enum("--method", "auto samples only where proved bounds stay wide",
+               v1::ConnectivityMethod_descriptor(),
+               [this](int method) { request_.set_method(v1::ConnectivityMethod(method)); });
+    flags.Number("--relative-error", "Stop at this precision (default: 4e-10, or 0.01 if sampled)",
+                 [this](double error) { request_.set_relative_error(error); });
+    flags.Unsigned("--seed", "For sampling", [this](uint64_t seed) { request_.set_seed(seed); });
+    flags.Switch("--importance", "Also give each edge's importance",
+                 [this](bool on) { request_.set_importance(on); });
+    flags.Switch("--structure", "Also give the smallest cuts, the bridges and the cut nodes",
+                 [this](bool on) { request_.set_structure(on); });
+    flags.Switch("--polynomial", "Also give the reliability polynomial",
+                 [this](bool on) { request_.set_polynomial(on); });
+    flags.Switch("--all", "Print every row and every id", Into(all_));
+  }
+
+  void Print(const v1::ConnectivityResponse& response, std::ostream& out) const override {
+    Table summary;
+    summary.Add({"Works if", CriterionText()});
+    summary.Add({"Reliability", EstimateText(response.reliability(), response.method())});
+    summary.Add({"Unreliability", EstimateText(response.unreliability(), response.method())});
+    if (response.rooted_class() != v1::ROOTED_CLASS_UNSPECIFIED) {
+      summary.Add({"Class", ClassText(response.rooted_class())});
+    }
+    if (!response.unreachable().empty()) {
+      summary.Add({"Unreachable", List(response.unreachable())});
+    }
+    summary.Print(out);
+
+    Table parts({">Nodes", "Part"});
+    for (const v1::NetworkPart& part : response.parts()) {
+      parts.Add({absl::StrCat(part.nodes_size()), List(part.nodes())});
+    }
+    PrintIfAny(parts, out);
+    if (response.has_structure()) PrintStructure(response.structure(), out);
+    if (response.has_polynomial()) PrintPolynomial(response.polynomial(), out);
+
+    const NetworkIndex index(request_.network());
+    Table edges({"Edge", "From", "To", "Importance"});
+    for (const v1::ConnectivityImportance& item : response.edges()) {
+      const v1::Edge& edge = index.edge(item.edge());
+      edges.Add({item.edge(), index.NodeName(edge.from()), index.NodeName(edge.to()),
+                 EstimateText(item.importance(), item.method())});
+    }
+    PrintIfAny(edges, out);
+  }
+
+  std::string CriterionText() const {
+    if (request_.has_survivors()) {
+      return absl::StrCat("some connected part has ", request_.survivors(), " nodes or more");
+    }
+    const bool named = !request_.terminals().empty();
+    const std::string nodes = named ? List(request_.terminals()) : "all nodes";
+    const std::string hops =
+        request_.has_max_hops() ? absl::StrCat(" within ", request_.max_hops(), " hops") : "";
+    if (request_.has_root()) return request_.root() + " reaches " + nodes + hops;
+    return (named || !hops.empty() ? nodes : "all surviving nodes") + " are connected" + hops;
+  }
+
+  void PrintStructure(const v1::NetworkStructure& structure, std::ostream& out) const {
+    const auto cut_text = [&](int size, const v1::NetworkCut& cut) {
+      std::string text = absl::StrCat(structure.cuts_proved_least() ? "" : "at most ", size);
+      if (!cut.nodes().empty()) text += " (nodes: " + List(cut.nodes()) + ")";
+      if (!cut.edges().empty()) text += " (edges: " + List(cut.edges()) + ")";
+      return text;
+    };
+    Table table;
+    table.Add({"Node connectivity", cut_text(structure.node_connectivity(), structure.node_cut())});
+    table.Add({"Edge connectivity", cut_text(structure.edge_connectivity(), structure.edge_cut())});
+    table.Add(
+        {"Mixed connectivity", cut_text(structure.mixed_connectivity(), structure.mixed_cut())});
+    table.Add({"Redundancy", absl::StrFormat("%.4g", structure.redundancy())});
+    table.Add({"Bridges", List(structure.bridges())});
+    table.Add({"Cut nodes", List(structure.cut_nodes())});
+    const char* against = structure.guaranteed_against_nodes() ? "edge or node" : "edge";
+    table.Add(
+        {"Guaranteed", structure.guaranteed() ? absl::StrCat("against any one ", against) : "no"});
+    table.Print(out << '\n');
+  }
+
+  void PrintPolynomial(const v1::ReliabilityPolynomial& polynomial, std::ostream& out) const {
+    Table terms;
+    if (polynomial.has_edge_term())
+      terms.Add({"Leading term, edges", TermText(polynomial.edge_term())});
+    if (polynomial.has_node_term())
+      terms.Add({"Leading term, nodes", TermText(polynomial.node_term())});
+    terms.Add({"Lower bound", ProbabilityText(polynomial.lower_bound())});
+    terms.Print(out << '\n');
+
+    const int edges = polynomial.edge_cuts_size() - 1;
+    Table counts({">i", ">Edge cuts B(i)", ">Connected A(m-i)", ">Node cuts C(i)"});
+    const auto at = [](const Ids& list, int i) { return i >= 0 && i < list.size() ? list[i] : ""; };
+    for (int i = 0; i <= edges || i < polynomial.node_cuts_size(); ++i) {
+      counts.Add({absl::StrCat(i), at(polynomial.edge_cuts(), i),
+                  at(polynomial.connected_subgraphs(), edges - i), at(polynomial.node_cuts(), i)});
+    }
+    PrintIfAny(counts, out);
+  }
+
+  void PrintIfAny(const Table& table, std::ostream& out) const {
+    if (table.size() > 0) table.Print(out << '\n', all_ ? SIZE_MAX : kShortList);
+  }
+
+  std::string List(const Ids& ids) const {
+    const int shown = all_ ? ids.size() : std::min(ids.size(), kShortList);
+    std::string text = ids.empty() ? "none" : absl::StrJoin(ids.begin(), ids.begin() + shown, ", ");
+    if (shown < ids.size()) absl::StrAppend(&text, " and ", ids.size() - shown, " more");
+    return text;
+  }
+
+  bool all_ = false;
 };
 
 }  // namespace
