@@ -31,7 +31,7 @@ void Planner::Step(Descent& descent, int64_t most_work, const Budget& budget) {
   WalkOptions options = descent.next();
   const Walk walk = proof_.Explore(descent, most_work, budget);
   if (walk.cut_short && walk.work <= most_work && !budget.Expired()) out_of_memory_ = true;
-  if (must_sample_ && walk.masses.open == 0) return descent.Abandon();
+  if (must_sample_ && walk.masses.open == 0 && walk.masses.failing > 0) return descent.Abandon();
   proof_.Accept(walk, budget);
   if (!walk.cut_short && options.shortfall == options_.shortfall &&
       walk.splits <= std::min<int64_t>(kMostSplitsKept, budget.memory_bytes() / 512)) {
@@ -47,6 +47,23 @@ bool Planner::Met() const {
          target_.OfLinks(proof_.links(), proof_.figures()) <= 1;
 }
 
+// Once little is left over, the last passes are nearly as long as the whole walk, so it is tried
+// outright. If that fails twice, bounds that agree as far as rounding lets them must do.
+void Planner::ProveReliability(const Budget& budget) {
+  Descent descent(false);
+  bool tried_outright = false;
+  while (CanGoOn(descent)) {
+    Step(descent, kAnyWork, budget);
+    if (!CanGoOn(descent)) return;
+    const bool last_try = proof_.links().empty() && AtFullPrecision(proof_.figures());
+    if (!last_try && (tried_outright || descent.leftover_probability() > 1e-7)) continue;
+    tried_outright = true;
+    Descent outright(false, 0);
+    Step(outright, std::max(4 * descent.work(), last_try ? kLastDigitsWork : 0), budget);
+    if (outright.finished() || last_try) return;
+  }
+}
+
 void Planner::ProveExactly(const Budget& budget) {
   // A first look at the shortfall, in case the reliability takes all the time.
   Descent joint(true);
@@ -56,13 +73,7 @@ void Planner::ProveExactly(const Budget& budget) {
     Step(joint, kAnyWork, first_look);
   }
   if (joint.finished()) return;
-  Descent plain(false);
-  while (options_.unmet_demand == 0 && CanGoOn(plain)) {
-    if (plain.work() > kLastDigitsWork && proof_.links().empty() &&
-        AtFullPrecision(proof_.figures()))
-      break;
-    Step(plain, kAnyWork, budget);
-  }
+  if (options_.unmet_demand == 0) ProveReliability(budget);
   while (options_.shortfall && !joint.finished() && !budget.Expired() && !out_of_memory_) {
     const bool good_enough = target_.OfShortfall(proof_.figures()) <= 1;
     if (good_enough && (joint.blocked() || joint.work() >= kLastDigitsWork)) return;

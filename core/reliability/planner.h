@@ -15,7 +15,7 @@ namespace sureflow {
 
 class Planner {
  public:
-  // All arguments must outlive this, which must outlive the designs that it returns.
+  // All arguments must outlive this, and `problem` the designs that it returns.
   Planner(const LevelProblem& problem, const ReliabilityOptions& options, Proof& proof);
 
   // Each tightens the proof as its method asks.
@@ -23,7 +23,7 @@ class Planner {
   void ProveToTarget(const Budget& budget);
   // Returns nullopt if the proof has met the target for the whole network's figures.
   std::optional<SamplingDesign> ProveOrPlan(const Budget& budget);
-  // Never finishes a proof, so that something is left to sample.
+  // Stops short of a full proof, so that something is left to sample, unless nothing can fail.
   SamplingDesign Plan(const Budget& budget);
 
   // Whether a walk stopped for want of memory.
@@ -39,6 +39,7 @@ class Planner {
 
   void Step(Descent& descent, int64_t most_work, const Budget& budget);
   bool Met() const;
+  void ProveReliability(const Budget& budget);
   void PilotOnce(const Budget& budget);
   double SamplingWork(const Masses& masses, double sampled_probability) const;
   double WorkByCuts() const;

@@ -19,7 +19,8 @@ std::vector<LinkFigures> UnknownLinkFigures(const FlowProblem& problem, int judg
 // Chooses thresholds so that each walk takes a few times the work of the one before.
 class Descent {
  public:
-  explicit Descent(bool shortfall) { next_.shortfall = shortfall; }
+  explicit Descent(bool shortfall, double first_threshold = 1)
+      : next_{first_threshold, shortfall} {}
 
   const WalkOptions& next() const { return next_; }
   void Record(const Walk& walk);
@@ -33,7 +34,7 @@ class Descent {
   int64_t work() const { return work_; }
 
  private:
-  WalkOptions next_ = {.threshold = 1};
+  WalkOptions next_;
   double step_ = 4;
   std::array<double, 3> leftovers_ = {1, 1, 1};
   int64_t last_work_ = 0;

@@ -22,7 +22,7 @@ namespace sureflow {
 
 enum class ReliabilityMethod {
   kAuto,
-  kExact,        // Until the reliability is exact or, after a long time, has 13 digits.
+  kExact,        // Until the reliability is exact or, failing that, has 13 digits.
   kBounds,       // Until proved bounds meet the relative error.
   kSample,       // With variance reduction.
   kPlainSample,  // Without.

@@ -246,6 +246,14 @@ TEST(ReliabilityTest, AnExactRunOutOfTimeGivesBoundsThatHoldASampledFigure) {
   }
 }
 
+TEST(ReliabilityTest, SamplingEndsAtOnceIfNothingCanFail) {
+  for (const NetworkSpec& spec : {Mesh(5, 9, 0, 3), Mesh(5, 9, 0.2, 0)}) {
+    const ReliabilityResult result = Case(spec).Ask({.method = kSample}, Budget::Seconds(5));
+    EXPECT_EQ(result.termination, Termination::kOptimal);
+    EXPECT_EQ(result.unreliability.upper, 0);
+  }
+}
+
 TEST(ReliabilityTest, ThreadsAndShardsChangeNothing) {
   const Case example(Mesh(20, 60, 0.15, 12));
   ReliabilityOptions options{.judged_links = 60, .seed = 5, .samples = 3001};

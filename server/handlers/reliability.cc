@@ -154,9 +154,10 @@ absl::StatusOr<v1::ReliabilityResponse> Answer(const v1::ReliabilityRequest& req
   }
   options.unmet_demand = model.shortfall();
   options.progress = job.progress();
-  // Ranking and writing out every edge takes time too.
-  const Budget budget = job.budget().WithinSeconds(std::max(
-      job.budget().SecondsLeft() / 2, job.budget().SecondsLeft() - 3e-6 * options.judged_links));
+  // Winding down, and ranking and writing out every edge, take time too.
+  const double reserve = 4e-7 * network.num_edges() + 3e-6 * options.judged_links;
+  const Budget budget = job.budget().WithinSeconds(
+      std::max(job.budget().SecondsLeft() / 2, job.budget().SecondsLeft() - reserve));
   SUREFLOW_ASSIGN_OR_RETURN(const ReliabilityResult result,
                             ComputeReliability(model.problem(), options, budget));
 
