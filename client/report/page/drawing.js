@@ -1,7 +1,7 @@
 // The drawing, on a canvas so that thousands of buses pan smoothly.
 
 const INK = "#1b2430";
-const STUB = 17;
+const STUB = 21;
 
 // Styles differ in dash, width or badge as well as in colour. Later ones are drawn on top.
 const STYLES = {
@@ -13,6 +13,7 @@ const STYLES = {
   flow: { colour: "#2a78c5", width: 4, legend: "flow, by width" },
   full: { colour: "#12355b", width: 4, badge: "F", legend: "full" },
   weight: { colour: "#2a78c5", width: 4, legend: "importance, by width" },
+  open: { colour: "#525e6e", width: 1.6, dash: [4, 4], badge: "?", legend: "class B or C: not settled" },
   B: { colour: "#0b5cad", width: 2.6, dash: [8, 4], badge: "B", legend: "class B: reliability drops" },
   A: { colour: "#b3261e", width: 4, badge: "A", legend: "class A: flow drops, by width" },
   failing: { colour: "#b3261e", width: 4, badge: "1", legend: "in a listed set; the best rank" },
@@ -68,6 +69,34 @@ function canvasPen(canvas, width, height) {
   return pen;
 }
 
+// The median distance to the nearest node, over a sample of the nodes.
+function spacingOf(nodes) {
+  const sample = nodes.filter((_, i) => i % Math.ceil(nodes.length / 50) === 0);
+  const nearest = sample.map((a) => nodes.reduce((least, b) => Math.min(least, Math.hypot(a.x - b.x, a.y - b.y) || least), Infinity));
+  return nearest.filter(Number.isFinite).sort((a, b) => a - b)[nearest.length >> 1] ?? 1;
+}
+
+const isStub = (edge) => !edge.tail || !edge.head || edge.tail === edge.head;
+
+// Spreads each node's generators, loads and loops over the widest gap between its other edges.
+function aimStubs(edges) {
+  const around = new Map();
+  const at = (node) => around.get(node) ?? around.set(node, { angles: [], stubs: [] }).get(node);
+  for (const edge of edges) {
+    if (isStub(edge)) {
+      at(edge.tail ?? edge.head).stubs.push(edge);
+      continue;
+    }
+    for (const [a, b] of [[edge.tail, edge.head], [edge.head, edge.tail]]) at(a).angles.push(heading([a.x, a.y], [b.x, b.y]));
+  }
+  for (const { angles, stubs } of around.values()) {
+    angles.sort((a, b) => a - b);
+    const gaps = angles.map((angle, i) => [angle, (angles[i + 1] ?? angles[0] + 2 * Math.PI) - angle]);
+    const [start, width] = gaps.reduce((a, b) => (b[1] > a[1] ? b : a), [0, angles.length ? 0 : 2 * Math.PI]);
+    stubs.forEach((stub, i) => (stub.angle = start + (width * (i + 1)) / (stubs.length + 1)));
+  }
+}
+
 class Drawing {
   // `onPick` gets the node or edge that was clicked, or undefined.
   constructor(model, onPick) {
@@ -76,9 +105,8 @@ class Drawing {
     const order = Object.keys(STYLES);
     this.edges = [...model.allEdges].sort(
       (a, b) => order.indexOf(a.style) - order.indexOf(b.style) || (a.share ?? 0) - (b.share ?? 0));
-    const lengths = this.edges.filter((edge) => edge.tail && edge.head)
-      .map(({ tail, head }) => Math.hypot(tail.x - head.x, tail.y - head.y)).filter(Boolean).sort((a, b) => a - b);
-    this.typicalLength = lengths[lengths.length >> 1] ?? 1;
+    this.spacing = spacingOf(this.nodes);
+    aimStubs(this.edges);
     this.fit();
     this.listen(onPick);
     this.makeLegend();
@@ -91,7 +119,7 @@ class Drawing {
     if (!nodes.length) return;
     const span = (axis) => nodes.reduce(([low, high], node) => [Math.min(low, node[axis]), Math.max(high, node[axis])], [Infinity, -Infinity]);
     const [[left, right], [top, bottom]] = [span("x"), span("y")];
-    const least = this.typicalLength * (items ? 6 : 1);
+    const least = this.spacing * (items ? 8 : 1);
     this.scale = Math.min(
       Math.max(this.canvas.clientWidth - 130, 50) / Math.max(right - left, least),
       Math.max(this.canvas.clientHeight - 70, 50) / Math.max(bottom - top, least));
@@ -177,12 +205,11 @@ class Drawing {
 
   // An edge's course on the screen, from its tail to its head; the middle point takes the badge.
   course(edge) {
-    const lane = edge.lane - (edge.bundle.length - 1) / 2;
-    if (!edge.tail || !edge.head || edge.tail === edge.head) {
+    if (isStub(edge)) {
       const at = (edge.tail ?? edge.head).at;
       const towards = (angle, length) => [at[0] + length * Math.cos(angle), at[1] + length * Math.sin(angle)];
-      const angle = (!edge.tail ? -2.2 : !edge.head ? 2 : 0.4) + lane * Math.min(0.7, 2.6 / edge.bundle.length);
-      const length = STUB * Math.max(this.detail, edge.badge || STYLES[edge.style].badge ? 0.6 : 0);
+      const angle = edge.angle;
+      const length = STUB * Math.max(this.detail, STYLES[edge.style].badge ? 0.5 : 0);
       if (edge.tail === edge.head) return [at, towards(angle - 0.4, length), towards(angle + 0.4, length), at];
       const tip = towards(angle, length);
       return edge.tail ? [at, tip, tip] : [tip, tip, at];
@@ -190,7 +217,7 @@ class Drawing {
     const [a, b] = [edge.tail.at, edge.head.at];
     const [x, y] = between(a, b, 0.5);
     const across = heading(a, b) + (edge.from < edge.to ? 1 : -1) * Math.PI / 2;
-    const offset = lane * 15 * this.detail;
+    const offset = (edge.lane - (edge.bundle.length - 1) / 2) * 15 * this.detail;
     return [a, [x + offset * Math.cos(across), y + offset * Math.sin(across)], b];
   }
 
@@ -204,8 +231,8 @@ class Drawing {
   paint() {
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     const pen = canvasPen(this.canvas, width, height);
-    // Symbols shrink, and the lesser ones vanish, while edges are only a few pixels long.
-    this.detail = Math.max(0.25, Math.min(1, (this.typicalLength * this.scale) / 50));
+    // Symbols shrink, and the lesser ones vanish, while nodes are only a few pixels apart.
+    this.detail = Math.max(0.25, Math.min(1, (this.spacing * this.scale) / 36));
     for (const node of this.nodes) {
       node.at = [(node.x - this.centre[0]) * this.scale + width / 2, (node.y - this.centre[1]) * this.scale + height / 2];
     }
@@ -218,8 +245,11 @@ class Drawing {
 
     const lit = [...this.selected, ...this.previewed];
     for (const item of lit) this.paintHalo(pen, item);
+    // From afar, the nodes' dots would bury the edges.
+    const isBeneath = (node) => this.detail < 0.4 && !node.role && !node.alert;
+    for (const node of nodes.filter(isBeneath)) drawShape(pen, node.at, 1, STYLES.plain.colour, "transparent");
     for (const edge of this.visible) this.paintEdge(pen, edge);
-    for (const node of nodes) this.paintNode(pen, node);
+    for (const node of nodes) if (!isBeneath(node)) this.paintNode(pen, node);
     this.paintTexts(pen, [...lit.filter((item) => item.isNode && inView([item.at])), ...(this.detail > 0.7 ? nodes : [])]);
   }
 
@@ -272,14 +302,18 @@ class Drawing {
       const [x, y] = edge.points[1];
       if (badge && claim(x - room, y - room, 2 * room, 2 * room)) drawBadge(pen, [x, y], edge.badge ?? badge, colour);
     }
+    for (const edge of this.visible) {
+      if (isStub(edge) && !STYLES[edge.style].badge && this.detail > 0.7) claim(edge.points[1][0] - 3, edge.points[1][1] - 3, 6, 6);
+    }
+    for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
     Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "left", textBaseline: "top", fillStyle: INK, strokeStyle: "#fff", lineWidth: 3 });
     pen.setLineDash([]);
     for (const node of new Set(nodes)) {
       const letters = [...nameOf(node)];
       const name = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
       const width = pen.measureText(name).width;
-      const spot = [[7, -14], [7, 4], [-width - 9, -3]].map(([dx, dy]) => [node.at[0] + dx, node.at[1] + dy])
-        .find(([x, y]) => claim(x, y, width, 10));
+      const spot = [[7, -14], [7, 5], [-width / 2, -17], [-width / 2, 8], [-width - 7, -14], [-width - 7, 5]].map(([dx, dy]) => [node.at[0] + dx, node.at[1] + dy])
+        .find(([x, y]) => x + width < this.canvas.clientWidth && claim(x, y, width, 10));
       if (!spot) continue;
       pen.strokeText(name, ...spot);
       pen.fillText(name, ...spot);

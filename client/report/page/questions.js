@@ -42,9 +42,15 @@ function figureChart(response, last, fields) {
 
 const chartLine = (name, kind, field) => ({ name, kind, value: (point) => point[field] });
 
-function workChart(response, name) {
-  const points = response.history.map((point) => ({ seconds: point.seconds, done: Number(point.done) }));
-  return { title: "Work over time", points, lines: [chartLine(name, "best", "done")], text: (v) => amountText(Math.round(v)) };
+function workChart(response) {
+  // Each phase counts from 0.
+  let [earlier, last] = [0, 0];
+  const points = response.history.map((point) => {
+    if (Number(point.done) < last) earlier += last;
+    last = Number(point.done);
+    return { seconds: point.seconds, done: earlier + last };
+  });
+  return { title: "Work over time", points, lines: [chartLine("steps done", "best", "done")], text: (v) => amountText(Math.round(v)) };
 }
 
 function estimateFigure(label, { value, lower, upper }, method, text) {
@@ -134,32 +140,35 @@ function keyEdgesView(model, response) {
   const figures = [
     column("Class", (row) => classOf(row) + doubt(row.class_proven)),
     amountColumn("Flow lost", model.unit, (row) => row.flow_lost),
-    column("Reliability after", (row) => row.log_reliability_after, logProbabilityText),
-    column("Figure is", (row) => interval(row.method, row.log_reliability_after_lower, row.log_reliability_after_upper)),
+    column("Reliability after", (row) => row.log_reliability_after,
+      (v, row) => ({ METHOD_BOUNDS: "≥ ", METHOD_SAMPLED: "≈ " }[row.method] ?? "") + logProbabilityText(v)),
     amountColumn("Risk", model.unit, (row) => row.risk),
     cutOffColumn(model),
+    column("Proof", (row) => interval(row.method, row.log_reliability_after_lower, row.log_reliability_after_upper)),
   ];
   styleAll(model, "unranked");
   mark(rows, { style: classOf, weight: (row) => row.flow_lost, columns: [rank, ...figures] });
+  for (const row of rows.filter((each) => !each.class_proven)) row.items[0].style = "open";
 
   const open = rows.filter((row) => !(row.proven && row.rank_proven && row.class_proven)).length;
   const isComplete = response.complete_below_flow === undefined;
   const isProved = open === 0 && response.termination === "TERMINATION_OPTIMAL";
-  const count = (name) => [`Class ${name}`, amountText(rows.filter((row) => classOf(row) === name).length), `of ${amountText(rows.length)} listed`];
+  const count = (label, style) => [label, amountText(rows.filter((row) => row.items[0].style === style).length), `of ${amountText(rows.length)} listed`];
   return {
     title: "Key edges",
     figures: [["Flow", amountText(response.flow_value, model.unit), "with every edge in place"],
       ["Reliability", logProbabilityText(response.log_reliability), interval(response.method, response.log_reliability_lower, response.log_reliability_upper)],
-      ...["A", "B", "C"].map(count)],
+      ...["A", "B", "C"].map((name) => count(`Class ${name}`, name)),
+      ...(rows.every((row) => row.class_proven) ? [] : [count("B or C", "open")])],
     verdict: isProved ? "Proved" : "Partly proved",
     proof: isProved ? "Every figure, class and rank in the list is exact."
-      : `Every flow is exact. In ${plural(open, "row")} the reliability is not, or a “?” marks an open class or rank.`
+      : `Every flow is exact. Something else is open in ${plural(open, "row")}: “≥” marks a proved lower bound, “≈” a sampled figure, and “?” a class or rank that may change.`
         + (isComplete ? "" : ` Only the edges that leave less than ${amountText(response.complete_below_flow, model.unit)} are listed.`),
     assumptions: [FLOW_ASSUMPTION, response.model === "KEY_EDGE_MODEL_CAPACITY"
       ? "Reliability is the probability that the surviving network carries the flow."
       : "Reliability is that of the most reliable flow."],
     tables: [{ title: "Ranking", rows, columns: [rank, edgeColumns()[0], ...figures] }],
-    chart: workChart(response, "edges done"),
+    chart: workChart(response),
   };
 }
 
@@ -192,7 +201,7 @@ function contingenciesView(model, response, request) {
       digitsColumn("Probability", (row) => row.probability),
       amountColumn("Risk", model.unit, (row) => row.risk),
       cutOffColumn(model)] }],
-    chart: workChart(response, "work done"),
+    chart: workChart(response),
   };
 }
 

@@ -15,6 +15,7 @@ class Tables {
   constructor(tables, { onPick, onPreview }) {
     Object.assign(this, { tables, onPick, onPreview, matches: undefined });
     for (const table of tables) {
+      table.columns = table.columns.filter(({ value }) => !table.rows.length || table.rows.some((row) => value(row) !== undefined));
       table.tab = element("button", { onclick: () => this.show(table) }, table.title);
       $("tabs").append(table.tab);
     }
