@@ -34,7 +34,8 @@ install(FILES cmake/sureflow-config.cmake ${PROJECT_BINARY_DIR}/sureflow-config-
         DESTINATION ${config_folder})
 
 install(DIRECTORY proto/sureflow DESTINATION include)
-install(DIRECTORY docs examples TYPE DOC)
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/sureflow)
+install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC OPTIONAL)
 
 # Everything that is installed.

@@ -1,5 +1,6 @@
 """Generates the package sureflow.v1 from the protos whenever a wheel is built."""
 
+import re
 import shutil
 from importlib import metadata, resources
 from pathlib import Path
@@ -24,10 +25,11 @@ def generate(protos: Path, source: Path) -> None:
     )
 
 
-def runtime_requirements() -> list[str]:
+def runtime_requirements(source: Path) -> list[str]:
     """Generated code refuses to load on a runtime older than its generator."""
-    needs = metadata.requires("grpcio-tools") or []
-    return [need for need in needs if need.startswith(("grpcio", "protobuf"))]
+    code = (source / "sureflow/v1/service_pb2.py").read_text()
+    protobuf = re.findall(r"Protobuf Python Version: ([\d.]+)", code)[0]
+    return [f"grpcio>={metadata.version('grpcio-tools')}", f"protobuf>={protobuf}"]
 
 
 class StubHook(BuildHookInterface):  # type: ignore[type-arg]
@@ -39,4 +41,4 @@ class StubHook(BuildHookInterface):  # type: ignore[type-arg]
             build_data["force_include"][str(protos)] = "proto"
         else:
             generate(protos, root / "src")
-            build_data["dependencies"] += runtime_requirements()
+            build_data["dependencies"] += runtime_requirements(root / "src")

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 import socket
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from typing import Any
 import grpc
 import pytest
 from google.protobuf.json_format import MessageToDict, ParseDict
-from support import BUILD, EXAMPLES, GRID, cli, is_running, run, wait_until
+from support import BUILD, EXAMPLES, GRID, ROOT, cli, is_running, run, wait_until
 
 import sureflow
 from sureflow import Client, options, v1
@@ -118,6 +119,19 @@ def test_bad_options_are_named(
 ) -> None:
     with pytest.raises(error, match=text):
         client.solve(grid, **keywords)
+
+
+def test_type_checkers_see_options_and_answers(tmp_path: Path) -> None:
+    script = tmp_path / "caller.py"
+    script.write_text(
+        "import sureflow\n"
+        "flow: float = sureflow.Client().solve.stream('a.csv', beta=0.9).answer().flow_value\n"
+        "sureflow.solve('a.csv', algorithm='fastest')\n"
+        "sureflow.key_edges('a.csv').flows\n"
+    )
+    command = [sys.executable, "-m", "mypy", str(script)]
+    report = subprocess.run(command, cwd=ROOT / "client", capture_output=True, text=True).stdout
+    assert re.findall(r"caller.py:(\d+): error", report) == ["3", "4"], report
 
 
 def test_calls_outside_a_block_say_what_to_do() -> None:
