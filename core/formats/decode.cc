@@ -116,6 +116,17 @@ std::string GuessCodePage(std::string_view bytes, Reading& reading) {
   return ToUtf8(bytes, "gb18030", reading).complete ? "gb18030" : "windows-1252";
 }
 
+// Whether it is UTF-8 with a few damaged bytes, rather than text in a code page.
+bool IsMostlyUtf8(std::string_view bytes) {
+  int64_t balance = 0;
+  while (!bytes.empty()) {
+    const size_t length = Utf8CharacterLength(bytes);
+    balance += length > 1 ? 1 : length == 0 ? -1 : 0;
+    bytes.remove_prefix(std::max<size_t>(length, 1));
+  }
+  return balance > 0;
+}
+
 void NormaliseLineEnds(std::string& text) {
   if (text.starts_with("\ufeff")) text.erase(0, 3);
   if (text.ends_with('\x1a')) text.pop_back();  // The end-of-file mark of DOS.
@@ -150,6 +161,7 @@ std::string Decode(Reading& reading) {
   if (encoding.empty() && !IsUtf8(bytes)) {
     encoding = bytes.starts_with("\ufeff") ? "UTF-8" : reading.options().encoding;
     if (encoding.empty()) encoding = DeclaredEncoding(bytes);
+    if (encoding.empty() && IsMostlyUtf8(bytes)) encoding = "UTF-8";
     guessed = encoding.empty();
     if (guessed) encoding = GuessCodePage(bytes, reading);
   }

@@ -51,6 +51,10 @@ Format DetectFormat(std::string_view text) {
     line = Trim(line);
     if (line.starts_with("?SNDlib") || After(line, "NODES") == "(") return Format::kSndlib;
     if (line.empty() || line.starts_with("@!") || Contains("%#~", line.substr(0, 1))) continue;
+    // JSON has no comments, and its reader is the one to say so.
+    if (first && (line.starts_with("//") || line.starts_with("/*") || line.starts_with("```")))
+      continue;
+    if (first && line.starts_with('{')) return Format::kJson;
     if (line.starts_with("<NUMBER OF") || line.starts_with("<END OF METADATA"))
       return Format::kTntp;
     if (first && line.starts_with('<') && !Contains(start, "<END OF METADATA")) {

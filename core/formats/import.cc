@@ -5,6 +5,7 @@
 #include "core/formats/detect.h"
 #include "core/formats/graphs/readers.h"
 #include "core/formats/grids/grid.h"
+#include "core/formats/lookalikes.h"
 #include "core/formats/reading.h"
 #include "core/formats/tables/elements.h"
 #include "core/formats/text.h"
@@ -71,7 +72,9 @@ NetworkSpec ReadFiles(const std::vector<InputFile>& files, Reading& reading) {
   if (Trim(text).empty()) reading.Fail(0, "the file is empty");
   if (format == Format::kDetect) format = DetectFormat(text);
   RefuseStrayOptions(format, reading);
-  return ReadText(format, text, reading);
+  NetworkSpec spec = ReadText(format, text, reading);
+  if (format == Format::kCsv || format == Format::kJson) WarnOfLookalikes(spec, reading);
+  return spec;
 }
 
 }  // namespace

@@ -43,7 +43,11 @@ class JsonCursor {
 inline std::string JsonFault(std::string_view what) {
   const size_t dash = what.find(" - ");
   what.remove_prefix(dash != std::string_view::npos ? dash + 3 : what.find("] ") + 2);
-  return std::string(what.substr(0, std::min<size_t>(what.find("; last read"), 120)));
+  what = what.substr(0, std::min<size_t>(what.find("; last read"), 120));
+  return std::string(what) +
+         (what == "invalid literal"
+              ? " (a comment, NaN, or a word such as Infinity that is not in quotation marks)"
+              : "");
 }
 
 }  // namespace sureflow

@@ -30,6 +30,20 @@ std::string Lower(std::string_view text) {
   return lower;
 }
 
+std::string Narrowed(std::string_view text) {
+  if (!Contains(text, "\xef")) return std::string(text);
+  std::string narrow;
+  for (size_t i = 0; i < text.size(); ++i) {
+    // U+FF01 to U+FF5E mirror the characters from ! to ~.
+    const bool near = text[i] == '\xef' && i + 2 < text.size() && (text[i + 1] & 0xfe) == 0xbc;
+    const int ascii = near ? ' ' + ((text[i + 1] & 1) << 6) + (text[i + 2] & 0x3f) : 0;
+    const bool wide = ascii > ' ' && ascii <= '~';
+    narrow += wide ? static_cast<char>(ascii) : text[i];
+    if (wide) i += 2;
+  }
+  return narrow;
+}
+
 bool IsOneOf(std::string_view word, std::string_view words) {
   while (!words.empty()) {
     const size_t length = std::min(words.find(' '), words.size());

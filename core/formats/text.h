@@ -20,6 +20,8 @@ inline bool Contains(std::string_view text, std::string_view part) {
 std::string_view Trim(std::string_view text);
 // Changes ASCII letters only.
 std::string Lower(std::string_view text);
+// Turns the full-width letters, digits and signs of East Asian keyboards into ASCII.
+std::string Narrowed(std::string_view text);
 // Whether `word` is among the space-separated `words`.
 bool IsOneOf(std::string_view word, std::string_view words);
 // The first `most` runs of characters that are not blank.

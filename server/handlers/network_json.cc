@@ -80,10 +80,9 @@ class Filler final : public nlohmann::json_sax<nlohmann::json> {
   bool string(std::string& text) override { return Scalar(text); }
   bool binary(binary_t& /*bytes*/) override { return false; }  // Text holds none.
 
-  bool parse_error(size_t /*position*/, const std::string& token,
+  bool parse_error(size_t /*position*/, const std::string& /*token*/,
                    const nlohmann::json::exception& error) override {
-    reading_.Fail(line_, "this is not valid JSON: %s%s", JsonFault(error.what()),
-                  token.ends_with('I') ? "; write \"Infinity\" in quotation marks" : "");
+    reading_.Fail(line_, "this is not valid JSON: %s", JsonFault(error.what()));
   }
 
  private:

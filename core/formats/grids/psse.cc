@@ -102,7 +102,8 @@ class RawReader {
   }
 
   void ReadBus(const RawRecord& record) {
-    const bool live = record.Code(4, "the bus type", 1, 4) != 4;
+    record.Number(3, "the base voltage", 0);
+    const bool live = record.Code(4, "the bus type", 1, 7) != 4;  // 5 to 7 are boundary buses.
     Append(grid_.buses, ElementOf(record, record.Bus(1), record.Text(2), live), reading_);
   }
 

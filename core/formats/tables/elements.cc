@@ -48,20 +48,29 @@ std::optional<Position> PositionOf(Table& table, int row, Field x, Field y) {
   return Position{*values[0], *values[1], geographic};
 }
 
-// "Oslo" and "OSLO", or 7 and 7.0, are different nodes, which is seldom what was meant.
-void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading) {
-  std::unordered_map<std::string, const std::string*> seen;
-  for (const EdgeSpec& edge : spec.edges) {
-    reading.Poll();
-    for (const std::string* name : {&edge.from, &edge.to}) {
-      std::string key = Lower(*name);
-      if (key.ends_with(".0")) key.resize(key.size() - 2);
-      const std::string* first = seen.try_emplace(std::move(key), name).first->second;
-      if (*first == *name) continue;
-      reading.Warn("%s and %s are read as different nodes; spell them alike if they are one",
-                   Quoted(*first), Quoted(*name));
-      return;
-    }
+// The edge's direction, if the row gives it. Gephi has it in a column called Type.
+std::optional<bool> IsDirected(const Table& table, int row) {
+  const std::optional<bool> directed = table.Flag(row, Field::kDirected);
+  const std::optional<bool> undirected = table.Flag(row, Field::kUndirected);
+  if (directed && directed == undirected) {
+    table.Fail(row, Field::kUndirected, "that contradicts the column `directed`; keep one");
+  }
+  if (directed || undirected) return directed ? *directed : !*undirected;
+  const std::string type = KeyOf(table.Text(row, Field::kType));
+  return IsOneOf(type, "directed undirected") ? std::optional(type == "directed") : std::nullopt;
+}
+
+// In a table without a header, a row such as a,b or u,v passes for one.
+void RefuseFalseHeader(const Table& table, int row, const EdgeSpec& edge, Reading& reading) {
+  const Column& from = table.column(Field::kFrom);
+  const Column& to = table.column(Field::kTo);
+  if (!from.loose && !to.loose) return;
+  for (const std::string* name : {&edge.from, &edge.to}) {
+    if (*name != from.heading && *name != to.heading) continue;
+    reading.Fail(table.line(row),
+                 "%s is both a node and a heading, so the table may have no header; start it with "
+                 "the row from,to",
+                 Quoted(*name));
   }
 }
 
@@ -79,6 +88,11 @@ void ReadAttributes(Table& table, int row, EdgeSpec& edge) {
   edge.cost = table.NonNegative(row, Field::kCost);
   // Other programs have kinds of their own, such as "cable": those are ordinary edges.
   edge.kind = EdgeKindNamed(table.Text(row, Field::kKind)).value_or(EdgeKind::kOrdinary);
+  if (const auto type = EdgeKindNamed(table.Text(row, Field::kType));
+      edge.kind == EdgeKind::kOrdinary &&
+      (type == EdgeKind::kLine || type == EdgeKind::kTransformer)) {
+    edge.kind = *type;
+  }
 }
 
 void ReadAttributes(Table& table, int row, NodeSpec& node) {
@@ -122,7 +136,9 @@ void ListAllNodes(NetworkSpec& spec, Reading& reading) {
 NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
   const bool candidates = reading.options().candidates;
   const TableShape shape{
-      .wanted = With({Field::kId, Field::kFrom, Field::kTo, Field::kDirected}, EdgeAttributes()),
+      .wanted = With({Field::kId, Field::kFrom, Field::kTo, Field::kDirected, Field::kUndirected,
+                      Field::kType},
+                     EdgeAttributes()),
       .suffices = [](const Columns& c) { return c.Has(Field::kFrom) && c.Has(Field::kTo); },
       .needs = "the columns `from` and `to`",
       .flag = candidates ? "--candidate-column" : "--column"};
@@ -138,7 +154,9 @@ NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
                   .to = table.Name(row, Field::kTo)};
     if (edge.from.empty() || edge.to.empty()) {
       table.Fail(row, edge.from.empty() ? Field::kFrom : Field::kTo,
-                 "name the node at that end, or remove the row");
+                 row == 0 ? "name the node at that end or, if this row holds units, move them into "
+                            "the headings, as in Rating (MW)"
+                          : "name the node at that end, or remove the row");
     }
     if (edge.id.empty()) edge.id = (candidates ? "new" : "e") + std::to_string(row + 1);
     if (const auto [first, added] = line_of.try_emplace(edge.id, table.line(row)); !added) {
@@ -147,7 +165,8 @@ NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
                    "numbered with %s id=",
                    Quoted(edge.id), first->second, shape.flag);
     }
-    const std::optional<bool> directed = table.Flag(row, Field::kDirected);
+    RefuseFalseHeader(table, row, edge, reading);
+    const std::optional<bool> directed = IsDirected(table, row);
     if (!directed) undeclared.Add(edge.id);
     edge.directed = directed.value_or(!candidates);
     ReadAttributes(table, row, edge);
@@ -158,7 +177,7 @@ NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
                    undeclared.count() == table.rows() ? "edges are" : undeclared.Of("edge"));
   }
   spec.unit = CapacityUnit(table);
-  WarnOfLookalikes(spec, reading);
+
   return spec;
 }
 

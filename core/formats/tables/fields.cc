@@ -51,6 +51,8 @@ constexpr Names kNames[kNumFields] = {
      "repair outage"},
     {"mttf", "meantimetofailure", "mtbf"},
     {"directed", "isdirected oneway 有向", "direction"},
+    {"undirected", "bidirectional twoway", ""},
+    {"type", "", ""},
     {"label", "", "name description 名称"},
     {"kind", "", ""},
     {"in_service", "brstatus", "status active enabled"},
@@ -131,7 +133,7 @@ std::optional<Kind> KindNamed(std::string_view name, const char* const (&names)[
 std::string FieldName(Field field) { return kNames[static_cast<int>(field)].native; }
 
 std::string KeyOf(std::string_view text) {
-  std::string key = Lower(text);
+  std::string key = Lower(Narrowed(text));
   for (size_t at = 0; (at = key.find("\u00a0", at)) != std::string::npos;) key.replace(at, 2, "  ");
   std::erase_if(key, [](char c) { return IsAscii(c) && !IsLetter(c) && !IsDigit(c); });
   return key;

@@ -21,6 +21,8 @@ enum class Field {
   kRepairTime,
   kMttf,
   kDirected,
+  kUndirected,
+  kType,
   kLabel,
   kKind,
   kInService,

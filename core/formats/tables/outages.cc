@@ -73,6 +73,9 @@ class Matcher {
       const auto ends = between_.find(EndsOf(row));
       const std::vector<int>* edges = ends == between_.end() ? nullptr : &ends->second;
       if (MatchByName(row, edges)) continue;
+      if (edges != nullptr && !HasEnds(row)) {
+        reading_.Assume("outage rows that name a bus are for its generators");
+      }
       if (edges == nullptr) {
         unmatched_.Add(Describe(row));
       } else if (!table_.Text(row, Field::kCircuit).empty()) {
@@ -128,7 +131,8 @@ class Matcher {
     }
     if (HasEnds(row) || by_ends != nullptr) return false;
     const int node = nodes_.Find(name.starts_with("node:") ? name.substr(5) : name);
-    if (node == Directory::kNone) return false;
+    // A bare number may well be the row of a branch, and must not pass for the bus of that number.
+    if (node == Directory::kNone || ParseNumber(name)) return false;
     if (spec_.nodes[node].kind != NodeKind::kStar) node_rows_.Add(name);
     Set(spec_.nodes[node].chance, row);
     return true;
@@ -201,7 +205,7 @@ class Matcher {
     if (set_by_.empty()) {
       reading_.Fail(0,
                     "no row gives outage data for an element of the network%s; `convert` lists the "
-                    "ids and ends",
+                    "ids and ends, and a node with a number is written node:7",
                     unmatched_ ? ": nothing matches " + unmatched_.Of("row") : "");
     }
     reading_.Assume(

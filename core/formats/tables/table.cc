@@ -52,6 +52,7 @@ Header FindHeader(std::string_view text, const TableShape& shape, Reading& readi
 }
 
 bool IsComment(const CsvRows& rows, const std::vector<std::string>& cells, size_t width) {
+  if (cells.size() == 1 && cells[0] == "```") return true;
   return rows.starts_with_hash() &&
          (cells.size() == 1 || (cells[0].starts_with("# ") && rows.width() != width));
 }
@@ -92,7 +93,8 @@ Table Table::FromText(std::string_view text, const TableShape& shape, Reading& r
     if (rows.unclosed()) {
       reading.Fail(rows.line(), "a quotation mark is never closed; close it or remove it");
     }
-    if (cells == headings || IsComment(rows, cells, width) || IsTotal(cells, table.columns_)) {
+    if ((cells == headings && !table.column(Field::kFrom).loose) || IsComment(rows, cells, width) ||
+        IsTotal(cells, table.columns_)) {
       skipped.Add(Join(cells, " "));
       continue;
     }

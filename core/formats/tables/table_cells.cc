@@ -120,8 +120,9 @@ std::optional<bool> Table::Flag(int row, Field field) const {
     if (IsOneOf(key, "directed oneway forward")) return true;
     if (IsOneOf(key, "undirected twoway both bidirectional")) return false;
   } else if (field == Field::kInService) {
-    if (IsOneOf(key, "in on up closed active inservice")) return true;
-    if (IsOneOf(key, "out off down open inactive outofservice")) return false;
+    // Not "open" or "closed", which mean opposite things for a road and for a breaker.
+    if (IsOneOf(key, "in on up active inservice")) return true;
+    if (IsOneOf(key, "out off down inactive outofservice")) return false;
   }
   Fail(row, field, "write true or false" + OrIgnore(field));
 }

@@ -126,6 +126,29 @@ TEST(EdgeTableTest, WarnsOfNodesThatLookAlike) {
                    "\"Oslo\" and \"OSLO\" are read as different"));
 }
 
+TEST(EdgeTableTest, SeesThroughAccentsWidthAndStops) {
+  for (const char* other : {"Gene\u0300ve", "Geneve.", "Ｇｅｎｅｖｅ", "Ge nève"}) {
+    EXPECT_TRUE(Says(Read(Import("from,to\nGenève,"s + other)), "different nodes")) << other;
+  }
+  EXPECT_FALSE(
+      Says(Read(Import("from,to\n1.10,11.0\n1.1,n1_11\nn11_1,北\n南,b")), "different nodes"));
+}
+
+TEST(EdgeTableTest, FindsDirectionsUnderOtherHeadings) {
+  EXPECT_EQ(Edges(Read(Import("Source,Target,Type,Weight\na,b,Undirected,４２\n"))), "e1 a-b 42");
+  EXPECT_EQ(Edges(Read(Import("from,to,undirected\na,b,yes\nb,c,no"))), "e1 a-b ?; e2 b>c ?");
+}
+
+TEST(EdgeTableTest, AnEdgeDoesNotPassForAHeader) {
+  EXPECT_TRUE(Refused(Import("s,a\na,b\nb,t\n"), "\"b\" is both a node and a heading"));
+  EXPECT_EQ(Edges(Read(Import("u,v\n1,2\n"))), "e1 1>2 ?");
+}
+
+TEST(EdgeTableTest, DamagedUtf8IsNoCodePage) {
+  EXPECT_TRUE(
+      Refused(Import("from,to\nKöln,Zürich\nNo\xeb,b"), "line 3: the text is not valid \"UTF-8\""));
+}
+
 TEST(NodeTableTest, GivesNodesTheirAttributes) {
   const std::string nodes = Fixture("nodes/nodes.csv");
   const Imported imported =
@@ -179,7 +202,7 @@ TEST(OutageTableTest, ParallelEdgesTakeOneRowOrOneEach) {
 TEST(OutageTableTest, SaysWhatDoesNotMatch) {
   EXPECT_TRUE(
       Says(Read(WithOutages("id,FOR\nL1,0.1\nL9,0.1")), "matches 1 row (\"L9 at line 3\")"));
-  EXPECT_TRUE(Refused(WithOutages("id,FOR\nL9,0.1"), "nothing matches 1 row"));
+  EXPECT_TRUE(Refused(WithOutages("id,FOR\n1,0.1"), "nothing matches 1 row"));
   EXPECT_TRUE(Refused(WithOutages("id,FOR\nL1,0.1\nL1,0.2"), "the same element as line 2"));
   EXPECT_TRUE(
       Refused(WithOutages("id,from,to,FOR\nL1,2,3,0.1"), "that edge joins \"1\" and \"2\""));

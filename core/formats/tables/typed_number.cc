@@ -41,6 +41,8 @@ std::optional<double> ValueOf(std::string digits, char mark, int exponent) {
 
 TypedNumber ParseTypedNumber(std::string_view text, bool percent) {
   TypedNumber number;
+  const std::string narrow = Narrowed(text);
+  text = narrow;
   Consume(text, "'");  // A number that a spreadsheet holds as text.
   const bool negative = Consume(text, "-") || Consume(text, "−");
   if (!negative) Consume(text, "+");

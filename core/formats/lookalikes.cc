@@ -1,0 +1,57 @@
+#include "core/formats/lookalikes.h"
+
+#include <unordered_map>
+
+#include "core/formats/text.h"
+
+namespace sureflow {
+namespace {
+
+// The letter under the accent of U+00C0 to U+017F; * where there is no accent.
+constexpr std::string_view kBaseLetters =
+    "aaaaaa*ceeeeiiii*nooooo**uuuuy**aaaaaa*ceeeeiiii*nooooo**uuuuy*y"
+    "aaaaaaccccccccdd**eeeeeeeeeegggggggghh**iiiiiiiii***jjkk*llllll*"
+    "***nnnnnn***oooooo**rrrrrrsssssssstttt**uuuuuuuuuuuuwwyyyzzzzzz*";
+
+// A name without its case, accents, spaces and a final full stop or ".0".
+std::string Skeleton(std::string_view name) {
+  const std::string text = Lower(Narrowed(name));
+  std::string skeleton;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool two_bytes = (text[i] & 0xe0) == 0xc0 && i + 1 < text.size();
+    const int code = two_bytes ? (text[i] & 0x1f) << 6 | (text[i + 1] & 0x3f) : 0;
+    if (code == 0xa0 || (code >= 0x300 && code < 0x370)) {  // A no-break space or a lone accent.
+      ++i;
+    } else if (code >= 0xc0 && code < 0x180 && kBaseLetters[code - 0xc0] != '*') {
+      skeleton += kBaseLetters[code - 0xc0];
+      ++i;
+    } else if (!IsBlank(text[i])) {
+      skeleton += text[i];
+    }
+  }
+  if (skeleton.ends_with(".0")) skeleton.pop_back();
+  if (skeleton.ends_with('.')) skeleton.pop_back();
+  return skeleton;
+}
+
+}  // namespace
+
+void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading) {
+  std::unordered_map<std::string, const std::string*> seen;
+  const auto clashes = [&](const std::string& name) {
+    reading.Poll();
+    const std::string& first = *seen.try_emplace(Skeleton(name), &name).first->second;
+    if (first == name) return false;
+    reading.Warn("%s and %s are read as different nodes; spell them alike if they are one",
+                 Quoted(first), Quoted(name));
+    return true;
+  };
+  for (const NodeSpec& node : spec.nodes) {
+    if (clashes(node.id)) return;
+  }
+  for (const EdgeSpec& edge : spec.edges) {
+    if (clashes(edge.from) || clashes(edge.to)) return;
+  }
+}
+
+}  // namespace sureflow

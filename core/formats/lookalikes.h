@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/formats/reading.h"
+
+namespace sureflow {
+
+// In a typed file, "Oslo" and "OSLO", or 7 and 7.0, are different nodes, which is seldom what was
+// meant. Warns of the first such pair.
+void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading);
+
+}  // namespace sureflow
