@@ -57,7 +57,9 @@ def as_json(grid: Grid) -> str:
 def as_matpower(grid: Grid) -> str:
     load = dict(grid.loads)
     tables = {
-        "bus": each("{} 1 {} 0 0 0 1 1 0 220 1 1.1 0.9;", ((b, load.get(b, 0)) for b in grid.buses)),
+        "bus": each(
+            "{} 1 {} 0 0 0 1 1 0 220 1 1.1 0.9;", ((b, load.get(b, 0)) for b in grid.buses)
+        ),
         "gen": each("{} 0 0 50 -50 1 100 1 {} 0;", grid.generators),
         "branch": each("{} {} 0.01 0.1 0 {} 0 0 0 0 1 -360 360;", grid.lines),
     }

@@ -1,0 +1,90 @@
+"""The command line's files: folders, standard input, convert and generate."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("SUREFLOW_BUILD", ROOT / "build"))
+FIXTURES = ROOT / "core" / "formats" / "testdata"
+EXAMPLES = ROOT / "examples"
+
+
+def run(*arguments: object, text: str = "") -> subprocess.CompletedProcess[str]:
+    argv = [str(BUILD / "sureflow"), *map(str, arguments)]
+    return subprocess.run(argv, input=text, capture_output=True, encoding="utf-8", timeout=60)
+
+
+def answer(*arguments: object, text: str = "") -> dict[str, Any]:
+    done = run(*arguments, "--json", text=text)
+    assert done.returncode == 0, done.stderr
+    response: dict[str, Any] = json.loads(done.stdout)
+    return response
+
+
+def test_reads_a_pypsa_folder_at_a_snapshot() -> None:
+    info = answer("info", FIXTURES / "pypsa" / "valley", "--snapshot", 1)
+    assert (info["format"], info["load"], info["generation"]) == ("FILE_FORMAT_PYPSA", 33, 60)
+
+
+def test_a_warning_about_the_file_reaches_the_answer() -> None:
+    table = "Von;Bis;MW\ns;Oslo;2,5\nOSLO;t;9\nOslo;t;9\n"
+    flags = ["--column", "to=Bis", "--source", "s", "--sink", "t", "--probability", 0.9]
+    solved = answer("solve", "-", *flags, text=table)
+    assert solved["flow_value"] == 2.5
+    assert "different nodes" in solved["warnings"][0]
+
+
+def test_the_example_serves_its_load_in_a_storm() -> None:
+    grid = [EXAMPLES / "grid.csv", "--nodes", EXAMPLES / "nodes.csv"]
+    fair = answer("solve", *grid)
+    storm = answer("solve", *grid, "--outages", EXAMPLES / "storm-outages.csv")
+    assert fair["flow_value"] == storm["flow_value"] == answer("info", *grid)["load"]
+    assert storm["reliability"] < fair["reliability"]
+
+
+@pytest.mark.parametrize("ending", ["json", "graphml"])
+def test_convert_reads_back_equal(tmp_path: Path, ending: str) -> None:
+    source = [FIXTURES / "psse" / "valley33.raw", "--outages", "ieee-rts"]
+    output = tmp_path / f"out.{ending}"
+    assert "does not hold" not in run("convert", *source, "-o", output).stderr
+    assert answer("convert", output) == answer("convert", *source)
+
+
+def test_convert_says_what_csv_loses_and_spares_its_input(tmp_path: Path) -> None:
+    output = tmp_path / "out.csv"
+    done = run("convert", FIXTURES / "json" / "valley.json", "-o", output)
+    assert "does not hold: the demand" in done.stderr
+    assert "would be overwritten" in run("convert", output, "-o", output).stderr
+
+
+def test_generate_writes_the_size_asked_for() -> None:
+    table = run("generate", "random", "--nodes", 9, "--edges", 20).stdout
+    info = answer("info", "-", text=table)
+    assert (info["nodes"], info["edges"]) == (9, 20)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.csv"], "cannot read missing.csv"),
+        ([EXAMPLES], "without a buses.csv"),
+        (["-", "--nodes", "-"], "only one file can be standard input"),
+        ([EXAMPLES / "grid.csv", "--outages", "ieee"], "--outages takes a table or ieee-rts"),
+        ([EXAMPLES / "grid.csv", "--column", "capacity"], "write FIELD=HEADING"),
+    ],
+)
+def test_bad_usage_is_explained(arguments: list[object], message: str) -> None:
+    done = run("info", *arguments)
+    assert done.returncode == 2
+    assert message in done.stderr
+
+
+def test_a_file_past_the_limit_is_not_read(tmp_path: Path) -> None:
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(257 << 20)
+    assert "limit of 256 MiB" in run("info", tmp_path / "huge").stderr
