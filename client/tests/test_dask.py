@@ -93,6 +93,8 @@ def test_scenarios_equal_single_calls(cluster: Any, client: Client, small: Path)
 def test_what_cannot_be_spread_is_refused(cluster: Any, client: Client) -> None:
     with pytest.raises(sureflow.InvalidArgument, match="samples"):
         sureflow.dask.reliability(GRID)
+    with pytest.raises(sureflow.InvalidArgument, match="as server"):
+        sureflow.dask.scenarios(client.solve, GRID, {})
     with pytest.raises(sureflow.InvalidArgument, match="compare_with"):
         sureflow.dask.key_edges(GRID, compare_with=["L1"])
     with pytest.raises(sureflow.InvalidArgument, match="L999"):

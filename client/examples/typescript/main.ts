@@ -11,7 +11,9 @@ const deadline = { timeoutMs: 10_000 };
 
 function show(call: string, plan: SolveResponse): void {
   const termination = TerminationSchema.value[plan.termination]?.name;
-  console.log(`${call} ${termination} flow ${plan.flowValue} log_reliability ${plan.logReliability}`);
+  console.log(
+    `${call} ${termination} flow ${plan.flowValue} log_reliability ${plan.logReliability}`,
+  );
 }
 
 const [address, path] = process.argv.slice(2);

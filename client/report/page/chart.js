@@ -30,21 +30,38 @@ function drawChart({ title, points, lines, text, mayUseLog }) {
 
   for (const share of isFlat ? [0.5] : [0, 1 / 3, 2 / 3, 1]) {
     addToChart("path", { class: "grid", d: `M${PLOT.left},${y(share)}H${PLOT.right}` });
-    addToChart("text", { x: PLOT.left - 8, y: y(share) + 4, "text-anchor": "end" }, text(back(low + share * (high - low))));
+    addToChart(
+      "text",
+      { x: PLOT.left - 8, y: y(share) + 4, "text-anchor": "end" },
+      text(back(low + share * (high - low))),
+    );
   }
   for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-    addToChart("text", { x: x(share * end), y: PLOT.bottom + 20, "text-anchor": share < 1 ? "middle" : "end" }, secondsText(share * end));
+    addToChart(
+      "text",
+      { x: x(share * end), y: PLOT.bottom + 20, "text-anchor": share < 1 ? "middle" : "end" },
+      secondsText(share * end),
+    );
   }
   lines.forEach(({ name, kind, value }, i) => {
     const known = points.filter((point) => Number.isFinite(value(point)));
-    const steps = known.map((point, j) => `${j ? "H" : "M"}${x(point.seconds)}${j ? "V" : ","}${y(shareOf(value(point)))}`);
+    const steps = known.map(
+      (point, j) =>
+        `${j ? "H" : "M"}${x(point.seconds)}${j ? "V" : ","}${y(shareOf(value(point)))}`,
+    );
     addToChart("path", { class: kind, d: steps.join("") });
     for (const point of known) {
-      const dot = addToChart("circle", { class: kind, cx: x(point.seconds), cy: y(shareOf(value(point))), r: kind === "best" ? 2 : 0.5 });
-      dot.append(addToChart("title", {}, `${name}: ${text(value(point))} at ${secondsText(point.seconds)}`));
+      const dot = addToChart("circle", {
+        class: kind,
+        cx: x(point.seconds),
+        cy: y(shareOf(value(point))),
+        r: kind === "best" ? 2 : 0.5,
+      });
+      dot.append(
+        addToChart("title", {}, `${name}: ${text(value(point))} at ${secondsText(point.seconds)}`),
+      );
     }
     addToChart("path", { class: kind, d: `M${PLOT.left + 170 * i},8h28` });
     addToChart("text", { x: PLOT.left + 170 * i + 34, y: 12 }, name);
   });
 }
-

@@ -1,102 +1,5 @@
 // The drawing, on a canvas so that thousands of buses pan smoothly.
 
-const INK = "#1b2430";
-const STUB = 21;
-
-// Styles differ in dash, width or badge as well as in colour. Later ones are drawn on top.
-const STYLES = {
-  plain: { colour: "#8793a2", width: 1.3 },
-  idle: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "unused" },
-  C: { colour: "#8793a2", width: 1.2, legend: "class C: nothing changes" },
-  unranked: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "not in the list" },
-  out: { colour: "#8793a2", width: 1, dash: [7, 5], badge: "×", legend: "out of service" },
-  flow: { colour: "#2a78c5", width: 4, legend: "flow, by width" },
-  full: { colour: "#12355b", width: 4, badge: "F", legend: "full" },
-  weight: { colour: "#2a78c5", width: 4, legend: "importance, by width" },
-  open: { colour: "#525e6e", width: 1.6, dash: [4, 4], badge: "?", legend: "class B or C: not settled" },
-  B: { colour: "#0b5cad", width: 2.6, dash: [8, 4], badge: "B", legend: "class B: reliability drops" },
-  A: { colour: "#b3261e", width: 4, badge: "A", legend: "class A: flow drops, by width" },
-  failing: { colour: "#b3261e", width: 4, badge: "1", legend: "in a listed set; the best rank" },
-  bridge: { colour: "#b3261e", width: 4, badge: "!", legend: "a bridge" },
-  short: { colour: "#b3261e", width: 3, badge: "!", legend: "load not served in full" },
-  proposed: { colour: "#00753f", width: 4, dash: [12, 5], badge: "+", legend: "proposed" },
-};
-
-function strokeLine(pen, points, colour, width, dash = []) {
-  pen.beginPath();
-  for (const [x, y] of points) pen.lineTo(x, y);
-  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-  pen.setLineDash(dash);
-  pen.stroke();
-}
-
-// A circle, or with `corners` a regular polygon whose first corner points along `angle`.
-function drawShape(pen, [x, y], radius, fill, outline, corners = 0, angle = 0) {
-  pen.beginPath();
-  if (!corners) pen.arc(x, y, radius, 0, 2 * Math.PI);
-  for (let i = 0; i < corners; ++i) {
-    const turn = angle + (2 * Math.PI * i) / corners;
-    pen.lineTo(x + radius * Math.cos(turn), y + radius * Math.sin(turn));
-  }
-  pen.closePath();
-  Object.assign(pen, { fillStyle: fill, strokeStyle: outline, lineWidth: 1.2 });
-  pen.setLineDash([]);
-  pen.fill();
-  pen.stroke();
-}
-
-function drawBadge(pen, at, text, colour) {
-  drawShape(pen, at, 5 + 2 * Math.max(text.length, 1), "#fff", colour);
-  Object.assign(pen, { fillStyle: colour, font: "bold 10px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-  pen.fillText(text, at[0], at[1] + 0.5);
-}
-
-const between = ([ax, ay], [bx, by], t) => [ax + (bx - ax) * t, ay + (by - ay) * t];
-const heading = ([ax, ay], [bx, by]) => Math.atan2(by - ay, bx - ax);
-
-function distanceToSegment([x, y], a, b) {
-  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
-  const t = ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1);
-  const [nearX, nearY] = between(a, b, Math.max(0, Math.min(1, t)));
-  return Math.hypot(x - nearX, y - nearY);
-}
-
-function canvasPen(canvas, width, height) {
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.lineJoin = "round";
-  return pen;
-}
-
-// The median distance to the nearest node, over a sample of the nodes.
-function spacingOf(nodes) {
-  const sample = nodes.filter((_, i) => i % Math.ceil(nodes.length / 50) === 0);
-  const nearest = sample.map((a) => nodes.reduce((least, b) => Math.min(least, Math.hypot(a.x - b.x, a.y - b.y) || least), Infinity));
-  return nearest.filter(Number.isFinite).sort((a, b) => a - b)[nearest.length >> 1] ?? 1;
-}
-
-const isStub = (edge) => !edge.tail || !edge.head || edge.tail === edge.head;
-
-// Spreads each node's generators, loads and loops over the widest gap between its other edges.
-function aimStubs(edges) {
-  const around = new Map();
-  const at = (node) => around.get(node) ?? around.set(node, { angles: [], stubs: [] }).get(node);
-  for (const edge of edges) {
-    if (isStub(edge)) {
-      at(edge.tail ?? edge.head).stubs.push(edge);
-      continue;
-    }
-    for (const [a, b] of [[edge.tail, edge.head], [edge.head, edge.tail]]) at(a).angles.push(heading([a.x, a.y], [b.x, b.y]));
-  }
-  for (const { angles, stubs } of around.values()) {
-    angles.sort((a, b) => a - b);
-    const gaps = angles.map((angle, i) => [angle, (angles[i + 1] ?? angles[0] + 2 * Math.PI) - angle]);
-    const [start, width] = gaps.reduce((a, b) => (b[1] > a[1] ? b : a), [0, angles.length ? 0 : 2 * Math.PI]);
-    stubs.forEach((stub, i) => (stub.angle = start + (width * (i + 1)) / (stubs.length + 1)));
-  }
-}
-
 class Drawing {
   // `onPick` gets the node or edge that was clicked, or undefined.
   constructor(model, onPick) {
@@ -104,7 +7,8 @@ class Drawing {
     this.nodes = [...model.nodes.values()];
     const order = Object.keys(STYLES);
     this.edges = [...model.allEdges].sort(
-      (a, b) => order.indexOf(a.style) - order.indexOf(b.style) || (a.share ?? 0) - (b.share ?? 0));
+      (a, b) => order.indexOf(a.style) - order.indexOf(b.style) || (a.share ?? 0) - (b.share ?? 0),
+    );
     this.spacing = spacingOf(this.nodes);
     aimStubs(this.edges);
     this.fit();
@@ -115,14 +19,21 @@ class Drawing {
 
   // Shows the given nodes and edges, or everything.
   fit(items) {
-    const nodes = items?.flatMap((item) => (item.isNode ? [item] : [item.tail, item.head])).filter(Boolean) ?? this.nodes;
+    const nodes =
+      items?.flatMap((item) => (item.isNode ? [item] : [item.tail, item.head])).filter(Boolean) ??
+      this.nodes;
     if (!nodes.length) return;
-    const span = (axis) => nodes.reduce(([low, high], node) => [Math.min(low, node[axis]), Math.max(high, node[axis])], [Infinity, -Infinity]);
+    const span = (axis) =>
+      nodes.reduce(
+        ([low, high], node) => [Math.min(low, node[axis]), Math.max(high, node[axis])],
+        [Infinity, -Infinity],
+      );
     const [[left, right], [top, bottom]] = [span("x"), span("y")];
     const least = this.spacing * (items ? 8 : 1);
     this.scale = Math.min(
       Math.max(this.canvas.clientWidth - 130, 50) / Math.max(right - left, least),
-      Math.max(this.canvas.clientHeight - 70, 50) / Math.max(bottom - top, least));
+      Math.max(this.canvas.clientHeight - 70, 50) / Math.max(bottom - top, least),
+    );
     if (!items) this.wholeScale = this.scale;
     this.scale = Math.max(this.scale, this.wholeScale);
     this.centre = [(left + right) / 2, (top + bottom) / 2];
@@ -132,7 +43,10 @@ class Drawing {
 
   // Keeps the point that is [dx, dy] pixels from the middle in place.
   zoom(factor, dx = 0, dy = 0) {
-    const scale = Math.min(Math.max(this.scale * factor, this.wholeScale / 4), this.wholeScale * 1e5);
+    const scale = Math.min(
+      Math.max(this.scale * factor, this.wholeScale / 4),
+      this.wholeScale * 1e5,
+    );
     this.pan(-dx, -dy);
     this.scale = scale;
     this.pan(dx, dy);
@@ -169,11 +83,19 @@ class Drawing {
       drag = undefined;
       this.hover();
     };
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-      this.zoom(Math.exp(-pixels / 400), event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2);
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+        this.zoom(
+          Math.exp(-pixels / 400),
+          event.offsetX - canvas.clientWidth / 2,
+          event.offsetY - canvas.clientHeight / 2,
+        );
+      },
+      { passive: false },
+    );
     $("zoom-in").onclick = () => this.zoom(1.6);
     $("zoom-out").onclick = () => this.zoom(1 / 1.6);
     $("fit").onclick = () => this.fit();
@@ -184,9 +106,12 @@ class Drawing {
     const tip = $("tip");
     tip.hidden = !item;
     if (!item) return;
-    const lines = this.model.describe(item).map((fact) => element("div", {}, fact.filter((part) => part !== "").join(": ")));
+    const lines = this.model
+      .describe(item)
+      .map((fact) => element("div", {}, fact.filter((part) => part !== "").join(": ")));
     tip.replaceChildren(element("strong", {}, nameOf(item)), ...lines);
-    const beside = (at, size, room) => `${Math.max(0, at + size + 14 > room ? at - size - 14 : at + 14)}px`;
+    const beside = (at, size, room) =>
+      `${Math.max(0, at + size + 14 > room ? at - size - 14 : at + 14)}px`;
     tip.style.left = beside(x, tip.offsetWidth, this.canvas.clientWidth);
     tip.style.top = beside(y, tip.offsetHeight, this.canvas.clientHeight);
   }
@@ -197,9 +122,11 @@ class Drawing {
       if (distance <= least) [best, least] = [item, distance];
     };
     for (const edge of this.visible ?? []) {
-      for (let i = 1; i < edge.points.length; ++i) offer(edge, distanceToSegment(point, edge.points[i - 1], edge.points[i]));
+      for (let i = 1; i < edge.points.length; ++i)
+        offer(edge, distanceToSegment(point, edge.points[i - 1], edge.points[i]));
     }
-    for (const node of this.nodes) offer(node, Math.hypot(node.at[0] - point[0], node.at[1] - point[1]) - 5 * this.detail);
+    for (const node of this.nodes)
+      offer(node, Math.hypot(node.at[0] - point[0], node.at[1] - point[1]) - 5 * this.detail);
     return best;
   }
 
@@ -207,16 +134,20 @@ class Drawing {
   course(edge) {
     if (isStub(edge)) {
       const at = (edge.tail ?? edge.head).at;
-      const towards = (angle, length) => [at[0] + length * Math.cos(angle), at[1] + length * Math.sin(angle)];
+      const towards = (angle, length) => [
+        at[0] + length * Math.cos(angle),
+        at[1] + length * Math.sin(angle),
+      ];
       const angle = edge.angle;
       const length = STUB * Math.max(this.detail, STYLES[edge.style].badge ? 0.5 : 0);
-      if (edge.tail === edge.head) return [at, towards(angle - 0.4, length), towards(angle + 0.4, length), at];
+      if (edge.tail === edge.head)
+        return [at, towards(angle - 0.4, length), towards(angle + 0.4, length), at];
       const tip = towards(angle, length);
       return edge.tail ? [at, tip, tip] : [tip, tip, at];
     }
     const [a, b] = [edge.tail.at, edge.head.at];
     const [x, y] = between(a, b, 0.5);
-    const across = heading(a, b) + (edge.from < edge.to ? 1 : -1) * Math.PI / 2;
+    const across = heading(a, b) + ((edge.from < edge.to ? 1 : -1) * Math.PI) / 2;
     const offset = (edge.lane - (edge.bundle.length - 1) / 2) * 15 * this.detail;
     return [a, [x + offset * Math.cos(across), y + offset * Math.sin(across)], b];
   }
@@ -234,23 +165,37 @@ class Drawing {
     // Symbols shrink, and the lesser ones vanish, while nodes are only a few pixels apart.
     this.detail = Math.max(0.25, Math.min(1, (this.spacing * this.scale) / 36));
     for (const node of this.nodes) {
-      node.at = [(node.x - this.centre[0]) * this.scale + width / 2, (node.y - this.centre[1]) * this.scale + height / 2];
+      node.at = [
+        (node.x - this.centre[0]) * this.scale + width / 2,
+        (node.y - this.centre[1]) * this.scale + height / 2,
+      ];
     }
-    const inView = (points) => [width, height].every((size, axis) =>
-      points.some((point) => point[axis] > -20) && points.some((point) => point[axis] < size + 20));
+    const inView = (points) =>
+      [width, height].every(
+        (size, axis) =>
+          points.some((point) => point[axis] > -20) &&
+          points.some((point) => point[axis] < size + 20),
+      );
     for (const edge of this.edges) edge.points = this.course(edge);
-    const isLesser = (edge) => !(edge.tail && edge.head) && !STYLES[edge.style].badge && edge.style !== "weight";
-    this.visible = this.edges.filter((edge) => inView(edge.points) && (this.detail > 0.4 || !isLesser(edge)));
+    const isLesser = (edge) =>
+      !(edge.tail && edge.head) && !STYLES[edge.style].badge && edge.style !== "weight";
+    this.visible = this.edges.filter(
+      (edge) => inView(edge.points) && (this.detail > 0.4 || !isLesser(edge)),
+    );
     const nodes = this.nodes.filter((node) => inView([node.at]));
 
     const lit = [...this.selected, ...this.previewed];
     for (const item of lit) this.paintHalo(pen, item);
     // From afar, the nodes' dots would bury the edges.
     const isBeneath = (node) => this.detail < 0.4 && !node.role && !node.alert;
-    for (const node of nodes.filter(isBeneath)) drawShape(pen, node.at, 1, STYLES.plain.colour, "transparent");
+    for (const node of nodes.filter(isBeneath))
+      drawShape(pen, node.at, 1, STYLES.plain.colour, "transparent");
     for (const edge of this.visible) this.paintEdge(pen, edge);
     for (const node of nodes) if (!isBeneath(node)) this.paintNode(pen, node);
-    this.paintTexts(pen, [...lit.filter((item) => item.isNode && inView([item.at])), ...(this.detail > 0.7 ? nodes : [])]);
+    this.paintTexts(pen, [
+      ...lit.filter((item) => item.isNode && inView([item.at])),
+      ...(this.detail > 0.7 ? nodes : []),
+    ]);
   }
 
   widthOf(edge) {
@@ -276,13 +221,30 @@ class Drawing {
     else if (!edge.head) drawShape(pen, b, 6.5 * this.detail, fill, colour, 3, heading(a, b));
     else if ((edge.flow || !edge.undirected) && Math.hypot(a[0] - b[0], a[1] - b[1]) > 30) {
       const end = edge.flow < 0 ? a : b;
-      drawShape(pen, between(middle, end, 0.45), 4 + 0.8 * width, colour, "#fff", 3, heading(middle, end));
+      drawShape(
+        pen,
+        between(middle, end, 0.45),
+        4 + 0.8 * width,
+        colour,
+        "#fff",
+        3,
+        heading(middle, end),
+      );
     }
   }
 
   paintNode(pen, node) {
     if (node.alert) drawShape(pen, node.at, 9, "#fff", STYLES.A.colour, 4);
-    if (node.role) drawShape(pen, node.at, 8, ["sink", "terminal"].includes(node.role) ? "#fff" : INK, INK, 4, Math.PI / 4);
+    if (node.role)
+      drawShape(
+        pen,
+        node.at,
+        8,
+        ["sink", "terminal"].includes(node.role) ? "#fff" : INK,
+        INK,
+        4,
+        Math.PI / 4,
+      );
     else drawShape(pen, node.at, 3.5 * this.detail, node.out_of_service ? "#fff" : INK, INK);
   }
 
@@ -300,19 +262,36 @@ class Drawing {
     for (const edge of [...this.visible].reverse()) {
       const { badge, colour } = STYLES[edge.style];
       const [x, y] = edge.points[1];
-      if (badge && claim(x - room, y - room, 2 * room, 2 * room)) drawBadge(pen, [x, y], edge.badge ?? badge, colour);
+      if (badge && claim(x - room, y - room, 2 * room, 2 * room))
+        drawBadge(pen, [x, y], edge.badge ?? badge, colour);
     }
     for (const edge of this.visible) {
-      if (isStub(edge) && !STYLES[edge.style].badge && this.detail > 0.7) claim(edge.points[1][0] - 3, edge.points[1][1] - 3, 6, 6);
+      if (isStub(edge) && !STYLES[edge.style].badge && this.detail > 0.7)
+        claim(edge.points[1][0] - 3, edge.points[1][1] - 3, 6, 6);
     }
     for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
-    Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "left", textBaseline: "top", fillStyle: INK, strokeStyle: "#fff", lineWidth: 3 });
+    Object.assign(pen, {
+      font: "11px system-ui, sans-serif",
+      textAlign: "left",
+      textBaseline: "top",
+      fillStyle: INK,
+      strokeStyle: "#fff",
+      lineWidth: 3,
+    });
     pen.setLineDash([]);
     for (const node of new Set(nodes)) {
       const letters = [...nameOf(node)];
       const name = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
       const width = pen.measureText(name).width;
-      const spot = [[7, -14], [7, 5], [-width / 2, -17], [-width / 2, 8], [-width - 7, -14], [-width - 7, 5]].map(([dx, dy]) => [node.at[0] + dx, node.at[1] + dy])
+      const spot = [
+        [7, -14],
+        [7, 5],
+        [-width / 2, -17],
+        [-width / 2, 8],
+        [-width - 7, -14],
+        [-width - 7, 5],
+      ]
+        .map(([dx, dy]) => [node.at[0] + dx, node.at[1] + dy])
         .find(([x, y]) => x + width < this.canvas.clientWidth && claim(x, y, width, 10));
       if (!spot) continue;
       pen.strokeText(name, ...spot);
@@ -330,16 +309,29 @@ class Drawing {
       const { colour, width, dash, badge, legend } = STYLES[name];
       if (!legend) continue;
       add(legend, (pen) => {
-        strokeLine(pen, [[0, 10], [44, 10]], colour, width, dash);
+        strokeLine(
+          pen,
+          [
+            [0, 10],
+            [44, 10],
+          ],
+          colour,
+          width,
+          dash,
+        );
         if (badge) drawBadge(pen, [22, 10], badge, colour);
       });
     }
     const at = [34, 10];
-    if (this.edges.some((edge) => !edge.tail)) add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
-    if (this.edges.some((edge) => !edge.head)) add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
-    for (const node of new Map(this.nodes.map((node) => [node.alert ?? node.role, node])).values()) {
-      if (node.alert ?? node.role) add(node.alert ?? node.role, (pen) => this.paintNode(pen, { ...node, at }));
+    if (this.edges.some((edge) => !edge.tail))
+      add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
+    if (this.edges.some((edge) => !edge.head))
+      add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
+    for (const node of new Map(
+      this.nodes.map((node) => [node.alert ?? node.role, node]),
+    ).values()) {
+      if (node.alert ?? node.role)
+        add(node.alert ?? node.role, (pen) => this.paintNode(pen, { ...node, at }));
     }
   }
 }
-

@@ -1,5 +1,14 @@
 // Puts the page together.
 
+const QUESTIONS = {
+  SolveRequest: solveView,
+  KeyEdgesRequest: keyEdgesView,
+  ContingenciesRequest: contingenciesView,
+  ReliabilityRequest: reliabilityView,
+  ConnectivityRequest: connectivityView,
+  DesignRequest: designView,
+};
+
 function showSummary(view, { request, response, layout }, model) {
   const name = request.network.name;
   document.title = name ? `${view.title}: ${name}` : view.title;
@@ -8,18 +17,38 @@ function showSummary(view, { request, response, layout }, model) {
     const found = [...model.edges.values()].filter(test).length;
     return found > 0 && plural(found, noun);
   };
-  const size = [plural(model.nodes.size, "node"), count("edge", (edge) => edge.tail && edge.head),
-    count("generator", (edge) => !edge.tail), count("load", (edge) => !edge.head)].filter(Boolean).join(", ");
+  const size = [
+    plural(model.nodes.size, "node"),
+    count("edge", (edge) => edge.tail && edge.head),
+    count("generator", (edge) => !edge.tail),
+    count("load", (edge) => !edge.head),
+  ]
+    .filter(Boolean)
+    .join(", ");
   const ending = `${ENDINGS[response.termination] ?? "stopped early"} after ${secondsText(response.solve_seconds)}`;
   $("subject").textContent = [name, size, ending].filter(Boolean).join(" · ");
   for (const [label, value, note] of view.figures) {
-    $("figures").append(element("div", {}, element("dt", {}, label), element("dd", {}, value, element("small", {}, note ?? ""))));
+    $("figures").append(
+      element(
+        "div",
+        {},
+        element("dt", {}, label),
+        element("dd", {}, value, element("small", {}, note ?? "")),
+      ),
+    );
   }
   $("proof").append(element("strong", {}, `${view.verdict}. `), view.proof);
   $("proof").classList.toggle("open", view.verdict !== "Proved");
-  for (const text of response.warnings) $("warnings").append(element("li", {}, element("strong", {}, "Warning. "), text));
-  const assumptions = ["Edges and nodes fail independently of each other.", ...view.assumptions, ...response.assumptions, layout.origin];
-  for (const text of assumptions) $("assumptions").append(element("li", {}, text[0].toUpperCase() + text.slice(1)));
+  for (const text of response.warnings)
+    $("warnings").append(element("li", {}, element("strong", {}, "Warning. "), text));
+  const assumptions = [
+    "Edges and nodes fail independently of each other.",
+    ...view.assumptions,
+    ...response.assumptions,
+    layout.origin,
+  ];
+  for (const text of assumptions)
+    $("assumptions").append(element("li", {}, text.charAt(0).toUpperCase() + text.slice(1)));
 }
 
 function start() {

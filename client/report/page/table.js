@@ -5,7 +5,12 @@ const PAGE_ROWS = 100;
 const NATURAL = new Intl.Collator("en", { numeric: true });
 
 // `value` orders the rows, and `text` turns it into the cell. Undefined is an empty cell.
-const column = (heading, value, text) => ({ heading, value, text: text ?? String, isNumber: Boolean(text) });
+const column = (heading, value, text) => ({
+  heading,
+  value,
+  text: text ?? String,
+  isNumber: Boolean(text),
+});
 
 function cellText({ value, text }, row) {
   return value(row) === undefined ? "" : text(value(row), row);
@@ -15,7 +20,9 @@ class Tables {
   constructor(tables, { onPick, onPreview }) {
     Object.assign(this, { tables, onPick, onPreview, matches: undefined });
     for (const table of tables) {
-      table.columns = table.columns.filter(({ value }) => !table.rows.length || table.rows.some((row) => value(row) !== undefined));
+      table.columns = table.columns.filter(
+        ({ value }) => !table.rows.length || table.rows.some((row) => value(row) !== undefined),
+      );
       table.tab = element("button", { onclick: () => this.show(table) }, table.title);
       $("tabs").append(table.tab);
     }
@@ -28,11 +35,17 @@ class Tables {
   show(table) {
     this.table = table;
     for (const other of this.tables) other.tab.setAttribute("aria-pressed", other === table);
-    $("headings").replaceChildren(...table.columns.map((column) => {
-      const button = element("button", { onclick: () => this.sortBy(column) }, column.heading);
-      column.cell = element("th", { className: column.isNumber ? "number" : "", scope: "col" }, button);
-      return column.cell;
-    }));
+    $("headings").replaceChildren(
+      ...table.columns.map((column) => {
+        const button = element("button", { onclick: () => this.sortBy(column) }, column.heading);
+        column.cell = element(
+          "th",
+          { className: column.isNumber ? "number" : "", scope: "col" },
+          button,
+        );
+        return column.cell;
+      }),
+    );
     this.turnTo(0);
   }
 
@@ -43,7 +56,9 @@ class Tables {
     const compare = column.isNumber ? (a, b) => (a > b) - (a < b) : NATURAL.compare;
     table.rows.sort((rowA, rowB) => {
       const [a, b] = [column.value(rowA), column.value(rowB)];
-      return a === undefined || b === undefined ? (a === undefined) - (b === undefined) : table.sign * compare(a, b);
+      return a === undefined || b === undefined
+        ? (a === undefined) - (b === undefined)
+        : table.sign * compare(a, b);
     });
     this.turnTo(0);
   }
@@ -69,7 +84,8 @@ class Tables {
       this.current = rows[index];
       this.show(table);
       this.turnTo(Math.floor(index / PAGE_ROWS));
-      $("scroller").scrollTop = $("rows").children[index % PAGE_ROWS].offsetTop - $("scroller").clientHeight / 2;
+      $("scroller").scrollTop =
+        $("rows").children[index % PAGE_ROWS].offsetTop - $("scroller").clientHeight / 2;
       return;
     }
     this.turnTo(this.page);
@@ -81,11 +97,16 @@ class Tables {
     const [first, end] = [page * PAGE_ROWS, Math.min(rows.length, (page + 1) * PAGE_ROWS)];
     this.page = page;
     for (const column of columns) {
-      column.cell.setAttribute("aria-sort", column !== sorted ? "none" : sign > 0 ? "ascending" : "descending");
+      column.cell.setAttribute(
+        "aria-sort",
+        column !== sorted ? "none" : sign > 0 ? "ascending" : "descending",
+      );
     }
     $("rows").replaceChildren(...rows.slice(first, end).map((row) => this.line(row)));
     $("scroller").scrollTop = 0;
-    $("range").value = rows.length ? `Rows ${amountText(first + 1)} to ${amountText(end)} of ${amountText(rows.length)}` : "No rows";
+    $("range").value = rows.length
+      ? `Rows ${amountText(first + 1)} to ${amountText(end)} of ${amountText(rows.length)}`
+      : "No rows";
     $("previous").disabled = page === 0;
     $("next").disabled = end >= rows.length;
   }
@@ -95,7 +116,11 @@ class Tables {
       const text = cellText(column, row);
       return element("td", { className: column.isNumber ? "number" : "", title: text }, text);
     });
-    const line = element("tr", { tabIndex: 0, onpointerenter: () => this.onPreview(row.items) }, ...cells);
+    const line = element(
+      "tr",
+      { tabIndex: 0, onpointerenter: () => this.onPreview(row.items) },
+      ...cells,
+    );
     line.setAttribute("aria-current", row === this.current);
     line.onclick = () => {
       this.current = row;
@@ -106,4 +131,3 @@ class Tables {
     return line;
   }
 }
-

@@ -61,4 +61,3 @@ const ENDINGS = {
   TERMINATION_SHUTDOWN: "stopped as the server shut down",
   TERMINATION_PREEMPTED: "stopped for a more urgent call",
 };
-

@@ -218,6 +218,10 @@ def scenarios(
     """Asks one question, such as `sureflow.solve`, about each of the named cases."""
     if options.get("candidates") is not None:
         options["candidates"] = portable(options["candidates"], candidates=True)
+    if question._connection is not None:
+        raise errors.InvalidArgument(
+            "pass a question such as sureflow.solve, and its client as server"
+        )
     job = question.job(None, **options)
     cluster = _Cluster(server, network)
     futures = [cluster.submit(_scenario, job, cluster.network, case) for case in cases.values()]

@@ -1,0 +1,130 @@
+// How edges look, and the geometry and strokes that the drawing is made of.
+
+const INK = "#1b2430";
+const STUB = 21;
+
+// Styles differ in dash, width or badge as well as in colour. Later ones are drawn on top.
+const STYLES = {
+  plain: { colour: "#8793a2", width: 1.3 },
+  idle: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "unused" },
+  C: { colour: "#8793a2", width: 1.2, legend: "class C: nothing changes" },
+  unranked: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "not in the list" },
+  out: { colour: "#8793a2", width: 1, dash: [7, 5], badge: "×", legend: "out of service" },
+  flow: { colour: "#2a78c5", width: 4, legend: "flow, by width" },
+  full: { colour: "#12355b", width: 4, badge: "F", legend: "full" },
+  weight: { colour: "#2a78c5", width: 4, legend: "importance, by width" },
+  open: {
+    colour: "#525e6e",
+    width: 1.6,
+    dash: [4, 4],
+    badge: "?",
+    legend: "class B or C: not settled",
+  },
+  B: {
+    colour: "#0b5cad",
+    width: 2.6,
+    dash: [8, 4],
+    badge: "B",
+    legend: "class B: reliability drops",
+  },
+  A: { colour: "#b3261e", width: 4, badge: "A", legend: "class A: flow drops, by width" },
+  failing: { colour: "#b3261e", width: 4, badge: "1", legend: "in a listed set; the best rank" },
+  bridge: { colour: "#b3261e", width: 4, badge: "!", legend: "a bridge" },
+  short: { colour: "#b3261e", width: 3, badge: "!", legend: "load not served in full" },
+  proposed: { colour: "#00753f", width: 4, dash: [12, 5], badge: "+", legend: "proposed" },
+};
+
+function strokeLine(pen, points, colour, width, dash = []) {
+  pen.beginPath();
+  for (const [x, y] of points) pen.lineTo(x, y);
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.setLineDash(dash);
+  pen.stroke();
+}
+
+// A circle, or with `corners` a regular polygon whose first corner points along `angle`.
+function drawShape(pen, [x, y], radius, fill, outline, corners = 0, angle = 0) {
+  pen.beginPath();
+  if (!corners) pen.arc(x, y, radius, 0, 2 * Math.PI);
+  for (let i = 0; i < corners; ++i) {
+    const turn = angle + (2 * Math.PI * i) / corners;
+    pen.lineTo(x + radius * Math.cos(turn), y + radius * Math.sin(turn));
+  }
+  pen.closePath();
+  Object.assign(pen, { fillStyle: fill, strokeStyle: outline, lineWidth: 1.2 });
+  pen.setLineDash([]);
+  pen.fill();
+  pen.stroke();
+}
+
+function drawBadge(pen, at, text, colour) {
+  drawShape(pen, at, 5 + 2 * Math.max(text.length, 1), "#fff", colour);
+  Object.assign(pen, {
+    fillStyle: colour,
+    font: "bold 10px system-ui, sans-serif",
+    textAlign: "center",
+    textBaseline: "middle",
+  });
+  pen.fillText(text, at[0], at[1] + 0.5);
+}
+
+const between = ([ax, ay], [bx, by], t) => [ax + (bx - ax) * t, ay + (by - ay) * t];
+const heading = ([ax, ay], [bx, by]) => Math.atan2(by - ay, bx - ax);
+
+function distanceToSegment([x, y], a, b) {
+  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+  const t = ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1);
+  const [nearX, nearY] = between(a, b, Math.max(0, Math.min(1, t)));
+  return Math.hypot(x - nearX, y - nearY);
+}
+
+function canvasPen(canvas, width, height) {
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.lineJoin = "round";
+  return pen;
+}
+
+// The median distance to the nearest node, over a sample of the nodes.
+function spacingOf(nodes) {
+  const sample = nodes.filter((_, i) => i % Math.ceil(nodes.length / 50) === 0);
+  const nearest = sample.map((a) =>
+    nodes.reduce(
+      (least, b) => Math.min(least, Math.hypot(a.x - b.x, a.y - b.y) || least),
+      Infinity,
+    ),
+  );
+  return nearest.filter(Number.isFinite).sort((a, b) => a - b)[nearest.length >> 1] ?? 1;
+}
+
+const isStub = (edge) => !edge.tail || !edge.head || edge.tail === edge.head;
+
+// Spreads each node's generators, loads and loops over the widest gap between its other edges.
+function aimStubs(edges) {
+  const around = new Map();
+  const at = (node) => around.get(node) ?? around.set(node, { angles: [], stubs: [] }).get(node);
+  for (const edge of edges) {
+    if (isStub(edge)) {
+      at(edge.tail ?? edge.head).stubs.push(edge);
+      continue;
+    }
+    for (const [a, b] of [
+      [edge.tail, edge.head],
+      [edge.head, edge.tail],
+    ])
+      at(a).angles.push(heading([a.x, a.y], [b.x, b.y]));
+  }
+  for (const { angles, stubs } of around.values()) {
+    angles.sort((a, b) => a - b);
+    const gaps = angles.map((angle, i) => [
+      angle,
+      (angles[i + 1] ?? angles[0] + 2 * Math.PI) - angle,
+    ]);
+    const [start, width] = gaps.reduce(
+      (a, b) => (b[1] > a[1] ? b : a),
+      [0, angles.length ? 0 : 2 * Math.PI],
+    );
+    stubs.forEach((stub, i) => (stub.angle = start + (width * (i + 1)) / (stubs.length + 1)));
+  }
+}
