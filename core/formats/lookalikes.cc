@@ -1,7 +1,6 @@
 #include "core/formats/lookalikes.h"
 
-#include <unordered_map>
-
+#include "absl/container/flat_hash_map.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -37,7 +36,7 @@ std::string Skeleton(std::string_view name) {
 }  // namespace
 
 void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading) {
-  std::unordered_map<std::string, const std::string*> seen;
+  absl::flat_hash_map<std::string, const std::string*> seen;
   const auto clashes = [&](const std::string& name) {
     reading.Poll();
     const std::string& first = *seen.try_emplace(Skeleton(name), &name).first->second;

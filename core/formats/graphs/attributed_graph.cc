@@ -1,7 +1,6 @@
 #include "core/formats/graphs/attributed_graph.h"
 
-#include <unordered_set>
-
+#include "absl/container/flat_hash_set.h"
 #include "core/formats/tables/elements.h"
 
 namespace sureflow {
@@ -25,7 +24,7 @@ Table Tabulate(const AttributedGraph::Items& list, const TableShape& shape, Read
 
 // Some writers give parallel edges the ids 0, 1 and so on, anew for each pair of nodes.
 void RenumberUnlessDistinct(NetworkSpec& spec, Reading& reading) {
-  std::unordered_set<std::string> ids;
+  absl::flat_hash_set<std::string> ids(spec.edges.size());
   bool distinct = true;
   for (size_t i = 0; distinct && i < spec.edges.size(); ++i) {
     reading.Poll();
@@ -66,12 +65,14 @@ void AttributedGraph::Items::Set(Item& item, const std::string& name, std::strin
 NetworkSpec ToNetwork(const AttributedGraph& graph, Reading& reading) {
   if (graph.nodes.items.empty()) reading.Fail(0, "the graph has no nodes");
   NetworkSpec spec;
+  spec.nodes.reserve(graph.nodes.items.size());
+  spec.edges.reserve(graph.edges.items.size());
   const InputFile of_nodes{reading.file().name, {}, reading.options().node_attributes};
   Reading node_reading = reading.Of(of_nodes);
   Table nodes =
       Tabulate(graph.nodes, {.wanted = NodeAttributes(), .flag = "--node-column"}, node_reading);
   reading.report().tables.back().file += ", nodes";
-  std::unordered_set<std::string_view> ids;
+  absl::flat_hash_set<std::string_view> ids;
   for (int row = 0; row < nodes.rows(); ++row) {
     const AttributedGraph::Item& item = graph.nodes.items[row];
     if (item.id.empty()) reading.Fail(item.line, "this node has no id; give it one");

@@ -1,8 +1,8 @@
 // SNDlib networks, in the native format and as XML. Links are read as undirected.
 #include <algorithm>
 #include <cmath>
-#include <unordered_set>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/formats/graphs/readers.h"
 #include "core/formats/graphs/xml.h"
 #include "core/formats/positions.h"
@@ -66,8 +66,8 @@ class Builder {
  private:
   Reading& reading_;
   NetworkSpec spec_;
-  std::unordered_set<std::string> nodes_;
-  std::unordered_set<std::string> links_;
+  absl::flat_hash_set<std::string> nodes_;
+  absl::flat_hash_set<std::string> links_;
   Tally empty_;
   Tally lacking_;
 };

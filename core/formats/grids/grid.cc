@@ -1,8 +1,8 @@
 #include "core/formats/grids/grid.h"
 
 #include <algorithm>
-#include <unordered_map>
 
+#include "absl/container/flat_hash_map.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -18,6 +18,8 @@ class Converter {
     spec_.nodes.reserve(grid.buses.size() + grid.three_windings.size() + 2);
     spec_.edges.reserve(grid.branches.size() + 3 * grid.three_windings.size() +
                         grid.dc_links.size() + grid.generators.size() + grid.loads.size());
+    live_.reserve(spec_.nodes.capacity());
+    uses_.reserve(spec_.edges.capacity());
     for (const Grid::Bus& bus : grid.buses) AddBus(bus);
     for (const Grid::Branch& branch : grid.branches) {
       const bool live = BothLive(branch, branch.from, branch.to);
@@ -184,8 +186,8 @@ class Converter {
 
   Reading& reading_;
   NetworkSpec spec_;
-  std::unordered_map<std::string, bool> live_;  // By node id.
-  std::unordered_map<std::string, int> uses_;   // Of each edge id.
+  absl::flat_hash_map<std::string, bool> live_;  // By node id.
+  absl::flat_hash_map<std::string, int> uses_;   // Of each edge id.
   int branches_ = 0;
   Tally unrated_;
   Tally supplying_;

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numbers>
 #include <set>
-#include <unordered_map>
 
+#include "absl/container/flat_hash_map.h"
 #include "core/formats/grids/data_frames.h"
 #include "core/formats/grids/grid.h"
 #include "core/formats/positions.h"
@@ -219,7 +219,7 @@ class NetReader {
   PandapowerFile file_;
   Reading& reading_;
   Grid grid_;
-  std::unordered_map<std::string, BusFacts> buses_;
+  absl::flat_hash_map<std::string, BusFacts> buses_;
   std::set<std::string>
       opened_;  // Branches, and windings as "INDEX at BUS", behind an open switch.
   std::set<std::string> read_;

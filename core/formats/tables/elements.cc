@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
-#include <unordered_set>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -123,7 +123,7 @@ std::string CapacityUnit(const Table& table) {
 }
 
 void ListAllNodes(NetworkSpec& spec, Reading& reading) {
-  std::unordered_set<std::string> listed;
+  absl::flat_hash_set<std::string> listed;
   for (const NodeSpec& node : spec.nodes) listed.insert(node.id);
   for (const EdgeSpec& edge : spec.edges) {
     reading.Poll();
@@ -146,7 +146,7 @@ NetworkSpec ReadEdgeTable(std::string_view text, Reading& reading) {
   if (table.rows() == 0) reading.Fail(0, "the table has a header but no edges");
   NetworkSpec spec;
   spec.edges.reserve(std::min(table.rows(), 1 << 20));
-  std::unordered_map<std::string, int> line_of;
+  absl::flat_hash_map<std::string, int> line_of(table.rows());
   Tally undeclared;
   for (int row = 0; row < table.rows(); ++row) {
     EdgeSpec edge{.id = table.Name(row, Field::kId),
@@ -190,7 +190,7 @@ void ReadNodeTable(std::string_view text, Reading& reading, NetworkSpec& spec) {
   // A network that lists no nodes takes their order from the table.
   const bool reorder = spec.nodes.empty();
   ListAllNodes(spec, reading);
-  std::unordered_map<std::string, size_t> index_of;
+  absl::flat_hash_map<std::string, size_t> index_of;
   for (size_t i = 0; i < spec.nodes.size(); ++i) index_of.try_emplace(spec.nodes[i].id, i);
   std::vector<int> line_of(spec.nodes.size());
   std::vector<size_t> order;

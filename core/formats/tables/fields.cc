@@ -1,6 +1,7 @@
 #include "core/formats/tables/fields.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/formats/text.h"
 
@@ -112,10 +113,30 @@ bool IsFigure(Field field) { return field >= Field::kCapacity && field <= Field:
 
 // 0 is the best fit, and kNoFit none.
 constexpr int kNoFit = 3;
-int Fit(const std::string& key, const Names& names) {
-  if (key.empty()) return kNoFit;
-  if (key == KeyOf(names.native)) return 0;
-  return IsOneOf(key, names.synonyms) ? 1 : IsOneOf(key, names.loose) ? 2 : kNoFit;
+using Fits = std::array<int, kNumFields>;
+
+// How well a heading fits each field.
+Fits FitsOf(const Heading& heading) {
+  static const auto kMeanings = [] {
+    std::multimap<std::string, std::pair<int, int>> meanings;  // Key to field and fit.
+    for (int field = 0; field < kNumFields; ++field) {
+      meanings.insert({KeyOf(kNames[field].native), {field, 0}});
+      for (const auto key : Words(kNames[field].synonyms))
+        meanings.insert({std::string(key), {field, 1}});
+      for (const auto key : Words(kNames[field].loose))
+        meanings.insert({std::string(key), {field, 2}});
+    }
+    return meanings;
+  }();
+  Fits fits;
+  fits.fill(kNoFit);
+  for (const std::string* key : {&heading.key, &heading.stem}) {
+    for (auto [at, end] = kMeanings.equal_range(*key); at != end; ++at) {
+      const auto [field, fit] = at->second;
+      fits[field] = std::min(fits[field], fit);
+    }
+  }
+  return fits;
 }
 
 template <typename Kind, size_t kCount>
@@ -142,7 +163,9 @@ std::string KeyOf(std::string_view text) {
 Columns::Columns(const std::vector<std::string>& headings, const std::vector<Field>& wanted,
                  const std::map<std::string, std::string>& chosen) {
   std::vector<Heading> parsed;
-  for (const std::string& heading : headings) parsed.push_back(Analyse(heading));
+  std::vector<Fits> fits;
+  for (const std::string& heading : headings)
+    fits.push_back(FitsOf(parsed.emplace_back(Analyse(heading))));
   std::vector<bool> taken(headings.size());
   const auto take = [&](Field field, int i) {
     std::string unit = parsed[i].unit.empty() ? parsed[i].suffix : parsed[i].unit;
@@ -168,11 +191,9 @@ Columns::Columns(const std::vector<std::string>& headings, const std::vector<Fie
   for (int fit = 0; fit < kNoFit; ++fit) {
     for (const Field field : open) {
       if (Has(field) || (fit == 2 && of_nodes && IsFigure(field))) continue;
-      const Names& names = kNames[static_cast<int>(field)];
+
       for (size_t i = 0; i < headings.size(); ++i) {
-        if (taken[i] || std::min(Fit(parsed[i].key, names), Fit(parsed[i].stem, names)) != fit) {
-          continue;
-        }
+        if (taken[i] || fits[i][static_cast<int>(field)] != fit) continue;
         if (!Has(field)) {
           take(field, i);
           (*this)[field].loose = fit == 2;
