@@ -161,15 +161,17 @@ void TimeWorstPairs(const Network& network) {
               repair_seconds / seconds);
 }
 
-}  // namespace
-}  // namespace sureflow
-
-int main(int argc, char** argv) {
-  using namespace sureflow;
-  Require(argc == 1 || argc == 3, "usage: bench_outages [SINGLES.csv PAIRS.csv]");
-  TimeSingleFailures(Must(Network::Create(argc > 1 ? ReadSpec(argv[1]) : GenerateSupply(10000, 1))));
-  TimeWorstPairs(Must(Network::Create(argc > 1 ? ReadSpec(argv[2]) : GenerateSupply(1354, 1))));
+void Run(const std::vector<std::string>& paths) {
+  Require(paths.empty() || paths.size() == 2, "usage: bench_outages [SINGLES.csv PAIRS.csv]");
+  const bool own = paths.empty();
+  TimeSingleFailures(Must(Network::Create(own ? GenerateSupply(10000, 1) : ReadSpec(paths[0]))));
+  TimeWorstPairs(Must(Network::Create(own ? GenerateSupply(1354, 1) : ReadSpec(paths[1]))));
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   std::printf("peak memory %ld MB, the peers' included\n", usage.ru_maxrss / 1024);
 }
+
+}  // namespace
+}  // namespace sureflow
+
+int main(int argc, char** argv) { sureflow::Run({argv + 1, argv + argc}); }
