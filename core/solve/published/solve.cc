@@ -18,7 +18,7 @@ namespace sureflow {
 namespace {
 
 // Kept back from the search, to wind it up and to check and write its answer within the budget.
-constexpr double kSecondsKeptPerLink = 1e-6;
+constexpr double kSecondsKeptPerLink = 1.5e-6;
 constexpr double kLargestShareKept = 0.03;
 
 Budget ForSearch(const Budget& budget, const FlowProblem& problem) {

@@ -11,14 +11,15 @@ namespace sureflow {
 namespace {
 
 constexpr size_t kFirstPaths = 64;
+constexpr double kShareForSearch = 0.97;  // The rest is for freeing the paths.
 
 class Spca {
  public:
   Spca(const FlowProblem& problem, const Budget& budget, const ProgressSink& progress)
       : problem_(problem),
         graph_(problem.graph),
-        budget_(budget),
-        poll_(budget),
+        budget_(budget.WithShareOfTime(kShareForSearch)),
+        poll_(budget_),
         best_(problem, budget, progress),
         load_(graph_.num_links()),
         reach_(graph_.num_links()),
@@ -148,7 +149,7 @@ class Spca {
 
   const FlowProblem& problem_;
   const FlowGraph& graph_;
-  const Budget& budget_;
+  const Budget budget_;
   BudgetPoll poll_;
   BestFlow best_;
   Amount unit_ = problem_.demand;  // Divides the demand and every capacity.
