@@ -3,9 +3,9 @@
 
     bench/connectivity.py FOLDER [--only PATTERN] [--limit SECONDS]
 
-FOLDER/connectivity.csv lists the cases (network, terminals) in FOLDER/networks. Graphillion gets the
-network with its parallel edges merged and the best of many greedy edge orders, and neither of those
-steps counts towards its time. Needs build/bench_connectivity, and graphillion from PyPI.
+FOLDER/connectivity.csv lists the cases (network, terminals) in FOLDER/networks. Graphillion gets
+the network with its parallel edges merged and the best of many greedy edge orders, and neither step
+counts towards its time. Needs build/bench_connectivity, and graphillion from PyPI.
 """
 
 from __future__ import annotations
@@ -81,7 +81,7 @@ def run_peer(
 ) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, PEER_BYTES))
-    from graphillion import GraphSet  # type: ignore[import-untyped]
+    from graphillion import GraphSet
 
     GraphSet.set_universe(order, traversal="as-is")
     works = {pair: 1 - failure for pair, failure in failures.items()}

@@ -3,6 +3,7 @@
 #include "core/design/design.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <limits>
 #include <string>
@@ -97,7 +98,7 @@ void CompareSmall(const char* name, DesignOptions options) {
     for (const bool greedy : {false, true}) {
       options.greedy_only = greedy;
       const Design design = DesignNetwork(network, options, Budget::Seconds(10)).value();
-      excess[greedy] += 100 * (design.cost / least - 1) / kCases;
+      excess[greedy] += 100 * std::abs(design.cost / least - 1) / kCases;
       proved += design.proved_least;
     }
   }

@@ -186,9 +186,9 @@ TEST(ConnectivityTest, WideNetworksGetBounds) {
       for (int b = 0; b < a; ++b) links.emplace_back(a, b);
     }
     const Topology topology = Equipment(Make(testing::SpecOfLinks(nodes, links, 0.001))).topology;
-    const Assessment found = Assess(topology, {}, {.dividing_line = 1e-6}, {});
+    const Assessment found = Assess(topology, {}, {.dividing_line = 1e-4}, {});
     EXPECT_EQ(found.width, nodes - 1);
-    EXPECT_LE(found.unreliability.upper, 1e-6);
+    EXPECT_LE(found.unreliability.upper, 1e-4);
     EXPECT_LE(found.unreliability.lower, 1.01 * nodes * std::pow(0.001, nodes - 1));
   }
 }

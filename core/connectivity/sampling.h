@@ -1,4 +1,4 @@
-// Estimates a reliability from random states, with 95 % Wilson intervals. Until a limit ends it,
+// Estimates a reliability from random states, with 95 % intervals. Until a limit ends it,
 // the answer depends on the seed alone, whatever the number of threads.
 #pragma once
 

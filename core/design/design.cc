@@ -21,6 +21,8 @@ namespace {
 using connectivity::Equipment;
 
 constexpr int kFirstRebuilds = 20;
+// To build every candidate is a last resort, and past this many it would take too long to check.
+constexpr int kMostBuiltUnchosen = 10'000;
 constexpr double kShareForSearch = 0.85;  // The rest is for the check, and the figures around it.
 
 class Designer {
@@ -130,12 +132,15 @@ class Designer {
 
   absl::StatusOr<Termination> Search(const Requirement& requirement, const Budget& budget) {
     const Site& site = survey_.site;
+    const auto too_late = [&] { return OutOfBudget(budget, "looking for a first design"); };
     if (requirement.Test({}, budget) == Verdict::kMet) {
       best_.Offer({}, "building");
       return Termination::kOptimal;
     }
+    if (budget.Expired()) return too_late();
     const Obstacles obstacles{network_, equipment_, options_, survey_};
     SUREFLOW_RETURN_IF_ERROR(obstacles.CheckBorders(requirement));
+    if (budget.Expired()) return too_late();
     const Verdict lavish = requirement.Test(site.Everything(), budget.WithShareOfTime(0.3));
     if (lavish == Verdict::kUnmet) return obstacles.TargetOutOfReach(terminals_, budget);
 
@@ -156,7 +161,9 @@ class Designer {
       }
     }
     if (best_.choice()) return termination;
-    if (lavish != Verdict::kMet) return OutOfBudget(budget, "looking for a first design");
+    if (lavish != Verdict::kMet || site.num_candidates() > kMostBuiltUnchosen) {
+      return too_late();
+    }
     best_.Offer(site.Everything(), "building");
     survey_.warnings.emplace_back(
         "there was no time to choose, so the design builds every candidate");

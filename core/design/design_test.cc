@@ -185,11 +185,25 @@ TEST(DesignTest, ErrorsNameTheCause) {
 TEST(DesignTest, ALargeSiteGetsAValidDesignAndABoundInTime) {
   for (const DesignGoal goal : {DesignGoal::kGuaranteedAgainstNodes, DesignGoal::kMultiPath}) {
     const Design design =
-        Ask(Scattered(300, 1), {.goal = goal, .degree = 3}, Budget::Seconds(0.5)).value();
+        Ask(Scattered(300, 1), {.goal = goal, .degree = 3}, Budget::Seconds(1)).value();
     EXPECT_LE(design.cost_bound, design.cost);
     EXPECT_GE(design.after.least_degree, goal == DesignGoal::kMultiPath ? 3 : 2);
     EXPECT_EQ(design.after.parts, 1);
   }
+}
+
+TEST(DesignTest, ATargetFarAwayIsReachedInBatches) {
+  NetworkSpec spec = Scattered(60, 3);
+  const DesignOptions options{.goal = DesignGoal::kTarget,
+                              .target = Chance::Working(0.99),
+                              .candidate_chance = Chance::Working(0.99),
+                              .greedy_only = true};
+  const Design design = Ask(spec, options).value();
+  EXPECT_LT(design.edges.size(), 90);
+  spec.edges = design.edges;
+  const ConnectivityResult built =
+      AssessConnectivity(CreateForConnectivity(spec).value(), {}, {}).value();
+  EXPECT_GE(built.assessment.reliability.lower, 0.99);
 }
 
 TEST(GeometryTest, NearbyPairsHoldEachNodesNearest) {

@@ -20,6 +20,8 @@ using connectivity::Assessment;
 constexpr double kRounding = 1e-12;
 constexpr double kShareForOneTest = 0.25;
 constexpr size_t kTrials = 8;  // How many promising candidates get their true gain computed.
+// With time for fewer assessments than this, a first design matters more than a cheap one.
+constexpr double kAssessmentsForCare = 50;
 
 // -ln of the reliability. Independent weak spots add up in this measure.
 double Risk(const Assessment& found) {
@@ -167,12 +169,15 @@ bool Target::Complete(Choice& choice, const Prices& prices, const Budget& budget
 bool Target::AddBest(Choice& choice, const Prices& prices, const Budget& budget) const {
   const auto assess = [&](const Topology& built, bool importance) {
     return Assess(built, criterion_,
-                  {.approach = Approach::kExact, .relative_error = 1e-4, .importance = importance},
+                  {.approach = Approach::kExact, .relative_error = 1e-3, .importance = importance},
                   budget.WithShareOfTime(kShareForOneTest));
   };
   Topology built = site().With(choice);
+  const Stopwatch watch;
   const Assessment now = assess(built, true);
-  const double excess = std::max(Risk(now) - Chance::Failing(limit_).weight(), 1e-300);
+  const bool hurried = kAssessmentsForCare * watch.Seconds() > budget.SecondsLeft();
+  const double doubt = now.unreliability.upper - now.unreliability.lower;
+  const double excess = std::max({Risk(now) - Chance::Failing(limit_).weight(), doubt, 1e-300});
   const auto price_of = [&](int candidate, double gain) {
     return (prices[candidate] + 1e-300) / std::clamp(gain, 1e-12 * excess, excess);
   };
@@ -186,11 +191,12 @@ bool Target::AddBest(Choice& choice, const Prices& prices, const Budget& budget)
   }
   std::ranges::sort(offers);
 
-  // Far from the target, the guesses are good enough to go half the way at once.
+  // Far from the target, the guesses are good enough to go half the way at once. In a hurry they
+  // must do for all of it.
   double gained = 0;
   for (const auto& [price, i] : offers) {
     const double gain = tree.Gain(site().candidates[i], false);
-    if (gained + gain > excess / 2 || poll.Expired()) break;
+    if ((hurried ? gained > excess : gained + gain > excess / 2) || poll.Expired()) break;
     if (gain < excess * 1e-6 || price_of(i, gain) > 1.1 * price) continue;
     gained += tree.Gain(site().candidates[i], true);
     choice.push_back(i);
