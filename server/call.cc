@@ -80,9 +80,8 @@ void Call::Run(const Budget& budget) {
 
 void Call::Done(absl::Status status) {
   std::string().swap(request_);  // A slow reader can keep the call alive for long.
-  const double elapsed = since_arrival_.Seconds();
-  if (!record_.ran) record_.queue_seconds = elapsed;
-  record_.late = record_.ran && seconds_to_deadline_ && elapsed > *seconds_to_deadline_;
+  done_seconds_ = since_arrival_.Seconds();
+  if (!record_.ran) record_.queue_seconds = done_seconds_;
   if (status.ok()) status = reply_.status();
   record_.code = status.code();
   if (!status.ok()) return outlet_.Conclude(std::move(status));
@@ -93,6 +92,18 @@ void Call::Done(absl::Status status) {
   std::string bytes = std::move(reply_->bytes);
   record_.reply_bytes = bytes.size();
   outlet_.Conclude(stream_field_ == 0 ? std::move(bytes) : Nest(stream_field_, bytes));
+}
+
+void Call::NoteCallerLeft() {
+  // The caller's own timer ends the call, and that may be sooner than the deadline seen here.
+  const bool timed_out =
+      seconds_to_deadline_ && done_seconds_ >= (1 - kDeadlineSkew) * *seconds_to_deadline_ - 0.001;
+  record_.late = timed_out && record_.ran;
+  if (timed_out) {
+    record_.code = absl::StatusCode::kDeadlineExceeded;
+  } else if (record_.code == absl::StatusCode::kOk) {
+    record_.code = absl::StatusCode::kCancelled;
+  }
 }
 
 }  // namespace sureflow::server

@@ -32,6 +32,9 @@ class Call final : public Task, public std::enable_shared_from_this<Call> {
   void StartStream(std::span<const Handler> handlers, const JobPolicy& policy, Pool& pool);
   void Refuse(absl::Status status) { Done(std::move(status)); }
 
+  // Makes the record show what the caller saw, which is not the answer that nobody waited for.
+  void NoteCallerLeft();
+
   // These may be read from Conclude on.
   CallRecord& record() { return record_; }
   bool queue_was_full() const { return queue_was_full_; }
@@ -50,6 +53,7 @@ class Call final : public Task, public std::enable_shared_from_this<Call> {
   JobLimits limits_;
   absl::StatusOr<Reply> reply_;
   bool queue_was_full_ = false;
+  double done_seconds_ = 0;
   CallRecord record_;
 };
 

@@ -107,11 +107,7 @@ class Reactor : public Base, public Outlet {
     if (backend_.options.on_call) {
       CallRecord& record = call_->record();
       record.peer = context_.peer();
-      // The log shows what the caller saw, which is not the answer that nobody waited for.
-      if (context_.IsCancelled() && record.code == absl::StatusCode::kOk) {
-        record.code = absl::StatusCode::kCancelled;
-      }
-      if (record.late) record.code = absl::StatusCode::kDeadlineExceeded;
+      if (context_.IsCancelled()) call_->NoteCallerLeft();
       backend_.options.on_call(record);
     }
     delete this;

@@ -108,6 +108,15 @@ TEST(DeadlineTest, TheServersCapEndsAJobAndSaysSo) {
   EXPECT_EQ(answer->warnings(0), "the time limit was cut to this server's cap of 0.4 s");
 }
 
+TEST(DeadlineTest, AJobThatOutlastsItsCallerIsStoppedAndCountedAsLate) {
+  Records records;
+  TestServer server({.jobs = {.margin_seconds = -100}, .on_call = records.sink()});
+  const Answer answer =
+      server.Call<v1::SolveResponse>(HardSolve(), {.deadline_seconds = 0.5, .request_id = "a"});
+  EXPECT_TRUE(absl::IsDeadlineExceeded(answer.status()));
+  EXPECT_TRUE(records.Await("a").late);
+}
+
 TEST(DeadlineTest, NoValidAnswerInTimeIsAnError) {
   TestServer server;
   EXPECT_TRUE(

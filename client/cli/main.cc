@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "client/cli/command.h"
+#include "client/cli/examples.h"
 #include "server/library_log.h"
 
 namespace sureflow::cli {
@@ -45,6 +46,7 @@ int Main(int argc, const char* const* argv) {
         commands.emplace_back(flags.Command(listing.name, listing.summary), listing.make());
     command->Declare(own_flags);
     session.Declare(own_flags);
+    own_flags.Footer(ExampleOf(listing.name));
   }
   if (const std::optional<int> exit_status = flags.Parse(argc, argv)) return *exit_status;
 

@@ -30,6 +30,7 @@ void QuestionBase::Declare(Flags& flags) {
 
 absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limits& limits,
                                const Message& request, Message& response) {
+  session.PrepareLocally();
   SUREFLOW_ASSIGN_OR_RETURN(network, input_.Load(session));
   if (demand_) network.set_demand(*demand_);
   limits = limits_;

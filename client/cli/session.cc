@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include <algorithm>
 #include <limits>
 
 #include "absl/strings/str_cat.h"
@@ -68,16 +67,19 @@ absl::Status Session::CheckFlags() {
   return absl::OkStatus();
 }
 
-absl::Status Session::Connect() {
-  if (connection_ != nullptr) return absl::OkStatus();
-  SUREFLOW_RETURN_IF_ERROR(CheckFlags());
-  if (options_.addresses.empty()) {
+absl::StatusOr<Connection*> Session::Local() {
+  if (local_ == nullptr) {
     SUREFLOW_ASSIGN_OR_RETURN(own_server_, server::Server::Start(OwnServerOptions()));
-    connection_ = std::make_unique<Connection>(*own_server_);
-  } else {
-    connection_ = std::make_unique<Connection>(options_);
+    local_ = std::make_unique<Connection>(*own_server_);
   }
-  return absl::OkStatus();
+  return local_.get();
+}
+
+absl::StatusOr<Connection*> Session::Chosen() {
+  SUREFLOW_RETURN_IF_ERROR(CheckFlags());
+  if (options_.addresses.empty()) return Local();
+  if (remote_ == nullptr) remote_ = std::make_unique<Connection>(options_);
+  return remote_.get();
 }
 
 absl::Status Session::Explained(const absl::Status& status) const {
@@ -91,21 +93,23 @@ absl::Status Session::Explained(const absl::Status& status) const {
 }
 
 absl::Status Session::Ask(const Message& request, Message& response) {
-  SUREFLOW_RETURN_IF_ERROR(Connect());
-  if (isatty(STDERR_FILENO) == 0) return Explained(connection_->Call(request, response, call_));
+  SUREFLOW_ASSIGN_OR_RETURN(Connection* const connection, Chosen());
+  if (isatty(STDERR_FILENO) == 0) return Explained(connection->Call(request, response, call_));
   ProgressLine line;
   const auto show = [&](const v1::Progress& progress) {
     line.Show(progress);
     return true;
   };
-  return Explained(connection_->Stream(request, response, show, call_));
+  return Explained(connection->Stream(request, response, show, call_));
 }
 
 absl::Status Session::Call(const Message& request, Message& response) {
-  SUREFLOW_RETURN_IF_ERROR(Connect());
+  SUREFLOW_ASSIGN_OR_RETURN(Connection* const connection, prepares_locally_ ? Local() : Chosen());
+  // Without any deadline the job would get only 10 s, which a large file may need.
+  constexpr double kAmpleSeconds = 600;
   CallOptions options = call_;
-  options.deadline_seconds = std::max(call_.deadline_seconds.value_or(0), 60.0);
-  return Explained(connection_->Call(request, response, options));
+  if (prepares_locally_ || !options.deadline_seconds) options.deadline_seconds = kAmpleSeconds;
+  return Explained(connection->Call(request, response, options));
 }
 
 }  // namespace sureflow::cli

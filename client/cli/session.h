@@ -27,23 +27,29 @@ class Session {
   // Asks a question, within --deadline. A terminal shows a live progress line meanwhile.
   absl::Status Ask(const Message& request, Message& response);
 
-  // Makes a call that prepares for a question, such as ImportNetwork. It gets at least a minute,
-  // however short --deadline is.
+  // Makes a call that is no question, such as ImportNetwork.
   absl::Status Call(const Message& request, Message& response);
+
+  // From now on Call works in this process, and outside --deadline. An urgent question must not
+  // wait for a busy server to read its file.
+  void PrepareLocally() { prepares_locally_ = true; }
 
   // Checks the flags for security against each other. The calls above do so themselves.
   absl::Status CheckFlags();
 
  private:
-  absl::Status Connect();
+  absl::StatusOr<Connection*> Local();
+  absl::StatusOr<Connection*> Chosen();  // By --server.
   absl::Status Explained(const absl::Status& status) const;
 
   bool json_ = false;
+  bool prepares_locally_ = false;
   std::optional<std::string> token_file_;
   ConnectionOptions options_;
   CallOptions call_;
   std::unique_ptr<server::Server> own_server_;
-  std::unique_ptr<Connection> connection_;
+  std::unique_ptr<Connection> local_;
+  std::unique_ptr<Connection> remote_;
 };
 
 }  // namespace sureflow::cli

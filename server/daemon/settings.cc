@@ -62,6 +62,7 @@ Settings::Settings() {
 }
 
 void Settings::Declare(Flags& flags) {
+  flags.Footer("Example:\n  sureflow-server --listen 127.0.0.1:50051 --workers 2");
   flags.Group("Addresses");
   flags.Text("--listen", "HOST:PORT to serve on (default 127.0.0.1:50051)", Into(server.listen));
   flags.Text("--health-listen", "Also serve health checks here, without TLS",

@@ -65,6 +65,8 @@ Flags Flags::Command(const std::string& name, const std::string& summary) {
 
 bool Flags::chosen() const { return app_->parsed(); }
 
+void Flags::Footer(const std::string& text) { app_->footer(text); }
+
 void Flags::Add(const std::string& name, const std::string& help, const std::string& type,
                 Taker take, Values values) {
   const auto take_all = [name, take = std::move(take)](const CLI::results_t& texts) {

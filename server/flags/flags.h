@@ -38,6 +38,9 @@ class Flags {
   // The heading in --help of the flags declared from now on.
   void Group(std::string heading) { group_ = std::move(heading); }
 
+  // What --help prints last, such as an example.
+  void Footer(const std::string& text);
+
   void Switch(const std::string& name, const std::string& help, Setter<bool> set);
   void Text(const std::string& name, const std::string& help, Setter<const std::string&> set);
   // May be repeated; `set` is called for each value.

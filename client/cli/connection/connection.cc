@@ -64,7 +64,11 @@ class Waiter {
   grpc::CompletionQueue queue_;
 };
 
+constexpr char kGaveUp[] = "the caller cancelled the call";
+
 bool WorthRepeating(const grpc::Status& status, const grpc::ClientContext& context) {
+  // gRPC itself cancels a call that reaches a server in the instant of its shutdown.
+  if (status.error_code() == grpc::CANCELLED) return status.error_message() != kGaveUp;
   // A proxy that loses its server in the middle of a reply can only reset the stream.
   return status.error_code() == grpc::UNAVAILABLE ||
          status.error_message().starts_with("Received RST_STREAM") ||
@@ -195,6 +199,7 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
           call->WriteLast(ToBuffer(question), {}, &waiter);
           waiter.Wait();
         }
+        bool gave_up = false;
         while (open) {
           grpc::ByteBuffer event;
           call->Read(&event, &waiter);
@@ -203,6 +208,7 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
             if (number == field) answer = bytes;
             v1::Progress progress;
             if (number == kStreamProgressField && Parse(bytes, progress).ok() && !watch(progress)) {
+              gave_up = true;
               context.TryCancel();
             }
           });
@@ -210,7 +216,7 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
         grpc::Status status;
         call->Finish(&status, &waiter);
         waiter.Wait();
-        return status;
+        return gave_up ? grpc::Status(grpc::CANCELLED, kGaveUp) : status;
       }));
   if (!answer) return absl::InternalError("the stream ended without an answer");
   return Parse(*answer, response);
