@@ -1,0 +1,162 @@
+#include <atomic>
+#include <cmath>
+#include <thread>
+
+#include "absl/strings/str_format.h"
+#include "core/flow/check_flow.h"
+#include "core/network/generate.h"
+#include "core/testing/small_networks.h"
+#include "tests/load/scenarios.h"
+#include "tests/support/requests.h"
+#include "tests/support/test_server.h"
+
+namespace sureflow::testing {
+namespace {
+
+v1::SolveRequest SmallSolve(int nodes, int edges, int seed) {
+  v1::SolveRequest request;
+  *request.mutable_network() = ToProto(GenerateRandom(nodes, edges, seed));
+  return request;
+}
+
+bool HoldsValidFlow(const Network& network, const v1::SolveResponse& response) {
+  std::vector<Amount> flow(network.num_edges());
+  const auto whole = [&](double value) {
+    return std::llround(value / network.scale().resolution());
+  };
+  for (const v1::EdgeFlow& item : response.flows()) {
+    flow[Index(network.FindEdge(item.edge()).value())] = whole(item.amount());
+  }
+  const absl::StatusOr<CheckedFlow> checked =
+      CheckFlow(network, flow, whole(response.flow_value()));
+  return checked.ok() && std::abs(checked->log_reliability - response.log_reliability()) < 1e-7 &&
+         response.log_reliability_bound() >= response.log_reliability();
+}
+
+}  // namespace
+
+bool MeasureLatency(cli::Connection& connection, const Load& load) {
+  bool met = true;
+  for (const auto& [nodes, edges] :
+       {std::pair(6, 10), {8, 14}, {10, 18}, {12, 22}, {14, 26}, {15, 32}}) {
+    std::vector<double> empty, full, solving;
+    for (int seed = 0; seed < load.calls; ++seed) {
+      const v1::SolveRequest request = SmallSolve(nodes, edges, seed);
+      v1::SolveResponse response;
+      const Stopwatch checking;
+      if (!connection.CheckHealth().ok()) return false;
+      empty.push_back(checking.Seconds());
+      const Stopwatch calling;
+      if (!connection.Call(request, response).ok()) return false;
+      full.push_back(calling.Seconds());
+      solving.push_back(response.solve_seconds());
+    }
+    const double ratio = Quantile(full, 0.5) / Quantile(empty, 0.5);
+    absl::PrintF(
+        "%d edges: median Solve %.0f us (%.0f us of it solving), empty call %.0f us, ratio %.2f\n",
+        edges, 1e6 * Quantile(full, 0.5), 1e6 * Quantile(solving, 0.5), 1e6 * Quantile(empty, 0.5),
+        ratio);
+    met = met && ratio <= 3;
+  }
+  return met;
+}
+
+bool MeasureDeadlines(cli::Connection& connection, const Load& load) {
+  const Network network = MustCreate(FromProto(load.network).value());
+  v1::SolveRequest request;
+  *request.mutable_network() = load.network;
+  std::vector<double> deadlines;
+  for (int i = 0; i < load.calls; ++i) {
+    deadlines.push_back(load.shortest_deadline *
+                        std::pow(load.longest_deadline / load.shortest_deadline,
+                                 i / std::max(load.calls - 1.0, 1.0)));
+  }
+  Random(1).Shuffle(deadlines);
+  std::vector<double> spare, gaps;
+  for (const double deadline : deadlines) {
+    v1::SolveResponse response;
+    const Stopwatch stopwatch;
+    const absl::Status status = connection.Call(request, response, {.deadline_seconds = deadline});
+    const double seconds = stopwatch.Seconds();
+    if (status.ok() && seconds <= deadline && HoldsValidFlow(network, response)) {
+      spare.push_back(deadline - seconds);
+      gaps.push_back(1 - response.log_reliability_bound() / response.log_reliability());
+    } else {
+      absl::PrintF("missed: %.3f s of %.3f s, %s\n", seconds, deadline, status.ToString());
+    }
+  }
+  absl::PrintF(
+      "%d of %d calls had a valid flow in time; time to spare: least %.1f ms, median %.1f ms; "
+      "median gap %.1f %%\n",
+      spare.size(), load.calls, 1e3 * Quantile(spare, 0), 1e3 * Quantile(spare, 0.5),
+      100 * Quantile(gaps, 0.5));
+  return spare.size() >= 0.99 * load.calls;
+}
+
+bool MeasureUrgentCalls(cli::Connection& connection, const Load& load) {
+  v1::SolveRequest long_request = HardSolve();
+  *long_request.mutable_limits() = TimeLimit(30);
+  std::atomic<int> started = 0;
+  std::atomic<int> ended = 0;
+  std::atomic<bool> over = false;
+  std::vector<std::jthread> long_calls;
+  for (int i = 0; i < load.workers; ++i) {
+    long_calls.emplace_back([&] {
+      bool first = true;
+      v1::SolveResponse response;
+      const auto watch = [&](const v1::Progress&) {
+        if (std::exchange(first, false)) ++started;
+        return !over;
+      };
+      connection.Stream(long_request, response, watch).IgnoreError();
+      ++ended;
+    });
+  }
+  while (started < load.workers && ended == 0)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+
+  std::vector<double> times;
+  for (int seed = 0; seed < load.calls; ++seed) {
+    const v1::SolveRequest request = SmallSolve(15, 32, seed);
+    v1::SolveResponse response;
+    const Stopwatch stopwatch;
+    if (connection.Call(request, response, {.deadline_seconds = 0.1}).ok())
+      times.push_back(stopwatch.Seconds());
+    std::this_thread::sleep_for(std::chrono::milliseconds(3));
+  }
+  const int still_running = load.workers - ended;
+  over = true;
+  absl::PrintF(
+      "%d of %d calls in time: median %.2f ms, 99th percentile %.2f ms, slowest %.2f ms; %d of %d "
+      "long jobs ran throughout\n",
+      times.size(), load.calls, 1e3 * Quantile(times, 0.5), 1e3 * Quantile(times, 0.99),
+      1e3 * Quantile(times, 1), still_running, load.workers);
+  return times.size() >= 0.99 * load.calls && still_running == load.workers;
+}
+
+bool KeepCalling(cli::Connection& connection, const Load& load) {
+  std::atomic<int> calls = 0;
+  std::atomic<int> failures = 0;
+  const Stopwatch stopwatch;
+  const auto call_until_the_end = [&](int caller) {
+    // Two callers keep jobs in flight, and one sends more than a proxy can buffer for a retry.
+    v1::SolveRequest request = caller < 2    ? HardSolve()
+                               : caller == 2 ? BulkySolve(500'000)
+                                             : EasySolve();
+    *request.mutable_limits() = TimeLimit(caller < 2 ? 0.9 : 10);
+    while (stopwatch.Seconds() < load.seconds) {
+      v1::SolveResponse response;
+      const absl::Status status = connection.Call(request, response, {.deadline_seconds = 30});
+      ++calls;
+      if (!status.ok()) absl::PrintF("failure %d: %s\n", ++failures, status.ToString());
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+  };
+  std::vector<std::jthread> callers;
+  for (int caller = 0; caller < 8; ++caller) callers.emplace_back(call_until_the_end, caller);
+  callers.clear();
+  absl::PrintF("%d of %d calls failed\n", failures.load(), calls.load());
+  return failures == 0;
+}
+
+}  // namespace sureflow::testing

@@ -1,0 +1,94 @@
+"""The command line's own conduct: exit statuses, JSON, the progress line and replicas."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from processes import BUILD, ROOT, Server, haproxy, run
+
+GRID = ROOT / "examples/grid.csv"
+
+
+@pytest.fixture
+def small(tmp_path: Path) -> list[object]:
+    """The arguments that solve a network of three edges, whose optimum is 0.76."""
+    path = tmp_path / "small.csv"
+    path.write_text("from,to,capacity,probability\ns,v,2,0.8\ns,v,1,0.9\nv,t,2,0.95\n")
+    return ["solve", path, "--source", "s", "--sink", "t"]
+
+
+def test_json_is_the_same_in_process_and_from_a_server(small: list[object]) -> None:
+    with Server() as server:
+        for where in [[], ["--server", server.address]]:
+            answer = json.loads(run("sureflow", *small, "--json", *where).stdout)
+            assert answer["termination"] == "TERMINATION_OPTIMAL"
+            assert answer["reliability"] == pytest.approx(0.76)
+            assert answer["flows"] == [{"edge": "e1", "amount": 2}, {"edge": "e3", "amount": 2}]
+            assert answer["warnings"] == []
+
+
+def test_a_grid_gets_a_plan_in_words() -> None:
+    plan = run("sureflow", "solve", GRID, "--time-limit", "1s").stdout
+    for words in ["2,300", "all of the load", "Generators to run", "Northhaven", "--all"]:
+        assert words in plan
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--time-limit 0", '--time-limit is "0"'),
+        ("--deadline never", '--deadline is "never"'),
+        ("--threads -1", '--threads is "-1"'),
+        ("--demand nan", '--demand is "nan"'),
+        ("--demand 3", "maximum flow of 2"),
+        ("--sink nowhere", "nowhere"),
+        ("--tls", "--server"),
+        ("--no-such-flag", "--no-such-flag"),
+    ],
+)
+def test_bad_input_exits_with_2_and_says_why(small: list[object], flags: str, words: str) -> None:
+    done = run("sureflow", *small, *flags.split())
+    assert (done.returncode, done.stdout) == (2, "")
+    assert words in done.stderr
+
+
+def test_a_terminal_shows_progress_and_then_erases_it() -> None:
+    ours, theirs = pty.openpty()
+    command = [str(BUILD / "sureflow"), "solve", str(GRID), "--time-limit", "300ms", "--json"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, check=True, timeout=60)
+    os.set_blocking(ours, False)
+    shown = os.read(ours, 1 << 16)
+    os.close(ours)
+    os.close(theirs)
+    assert b"between" in shown
+    assert shown.endswith(b"\r\x1b[K")
+    assert json.loads(done.stdout)["flow_value"] == 2300
+
+
+def test_calls_pass_over_a_dead_replica_and_health_names_it(small: list[object]) -> None:
+    with Server() as dead, Server() as live:
+        dead.stop(signal.SIGKILL)
+        both = f"{dead.address},{live.address}"
+        for _ in range(4):
+            assert run("sureflow", *small, "--server", both).returncode == 0
+        health = run("sureflow", "health", "--server", both, "--json")
+        assert health.returncode == 1
+        assert [entry["serving"] for entry in json.loads(health.stdout)["servers"]] == [False, True]
+        alone = run("sureflow", *small, "--server", dead.address)
+        assert alone.returncode == 1
+        assert dead.address in alone.stderr
+
+
+def test_haproxy_spreads_calls_and_outlives_a_replica(small: list[object]) -> None:
+    with Server() as first, Server() as second, haproxy(first, second) as address:
+        for _ in range(4):
+            assert run("sureflow", *small, "--server", address).returncode == 0
+        assert first.events("call")
+        assert second.events("call")
+        first.stop(signal.SIGKILL)
+        for _ in range(4):
+            assert run("sureflow", *small, "--server", address).returncode == 0
