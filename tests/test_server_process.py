@@ -19,11 +19,12 @@ def solve(server: Server, *flags: object) -> subprocess.CompletedProcess[str]:
 
 @pytest.fixture(scope="module")
 def keys(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    """Tokens, and certificates from two authorities: `ours` signs server and client, `theirs` stranger."""
+    """Tokens, two authorities, and the certificates that they sign."""
     folder = tmp_path_factory.mktemp("keys")
     signers = {"ours": "", "theirs": "", "server": "ours", "client": "ours", "stranger": "theirs"}
     for name, signer in signers.items():
-        command = f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name}"
+        command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+        command += f" -days 2 -subj /CN={name}"
         command += f" -keyout {name}.key -out {name}.pem -addext subjectAltName=IP:127.0.0.1"
         command += f" -CA {signer}.pem -CAkey {signer}.key" if signer else ""
         subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
