@@ -27,7 +27,7 @@ std::string NameOf(const std::string& path) {
 }
 
 absl::Status ReadBytes(const std::string& path, std::string& bytes) {
-  const absl::Status too_large = absl::ResourceExhaustedError(
+  absl::Status too_large = absl::ResourceExhaustedError(
       absl::StrFormat("%s is larger than the limit of %d MiB", NameOf(path), kMaxFileBytes >> 20));
   const bool piped = path == kStandardInput;
   std::error_code unknown;

@@ -106,7 +106,7 @@ std::string GuessCodePage(std::string_view bytes, Reading& reading) {
   const std::unique_ptr<uchardet, void (*)(uchardet_t)> detector(uchardet_new(), uchardet_delete);
   uchardet_handle_data(detector.get(), sample.data(), sample.size());
   uchardet_data_end(detector.get());
-  const std::string detected = Lower(uchardet_get_charset(detector.get()));
+  std::string detected = Lower(uchardet_get_charset(detector.get()));
   const bool eastern = IsOneOf(detected, "big5 shift_jis euc-jp euc-kr uhc");
   const bool alphabet = IsOneOf(detected, "windows-1251 koi8-r ibm866 windows-1253 iso-8859-7");
   const bool chinese = hanzi > 3 * (others + accents) && !(eastern && sample.size() > 400);
@@ -116,13 +116,14 @@ std::string GuessCodePage(std::string_view bytes, Reading& reading) {
   return ToUtf8(bytes, "gb18030", reading).complete ? "gb18030" : "windows-1252";
 }
 
-// Whether it is UTF-8 with a few damaged bytes, rather than text in a code page.
+// Whether it is UTF-8 with a few damaged bytes, rather than text in a code page. Whole runs of
+// high bytes vote, since a single GBK character often passes for UTF-8.
 bool IsMostlyUtf8(std::string_view bytes) {
   int64_t balance = 0;
-  while (!bytes.empty()) {
-    const size_t length = Utf8CharacterLength(bytes);
-    balance += length > 1 ? 1 : length == 0 ? -1 : 0;
-    bytes.remove_prefix(std::max<size_t>(length, 1));
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    const size_t start = i;
+    while (i < bytes.size() && !IsAscii(bytes[i])) ++i;
+    if (i > start) balance += IsUtf8(bytes.substr(start, i - start)) ? 1 : -1;
   }
   return balance > 0;
 }

@@ -19,8 +19,9 @@ class JsonCursor {
   using pointer = const char*;
   using reference = const char&;
 
-  JsonCursor(const char* at, int& line, Reading& reading)
-      : at_(at), line_(&line), reading_(&reading) {}
+  // At text[offset]. `line` starts at 1.
+  JsonCursor(std::string_view text, size_t offset, int& line, Reading& reading)
+      : at_(text.data() + offset), line_(&line), reading_(&reading) {}
 
   reference operator*() const { return *at_; }
   JsonCursor& operator++() {

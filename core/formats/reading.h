@@ -2,6 +2,7 @@
 // way to refuse. A refusal unwinds to Import, which returns it as a status.
 #pragma once
 
+#include <exception>
 #include <string>
 #include <string_view>
 
@@ -12,7 +13,8 @@
 
 namespace sureflow {
 
-struct Refusal {
+struct Refusal : std::exception {
+  explicit Refusal(absl::Status status) : status(std::move(status)) {}
   absl::Status status;
 };
 

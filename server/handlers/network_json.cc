@@ -154,7 +154,7 @@ class Filler final : public nlohmann::json_sax<nlohmann::json> {
       }
       if (value == nullptr) Mismatch(Quoted(text));
       reflection->SetEnum(message, field, value);
-    } else if (reading_.Hold(2 * (sizeof text + text.size())); field->is_repeated()) {
+    } else if (reading_.Hold(2 * (sizeof(std::string) + text.size())); field->is_repeated()) {
       reflection->AddString(message, field, text);
     } else {
       reflection->SetString(message, field, text);
@@ -191,8 +191,8 @@ NetworkSpec ReadNetworkJson(std::string_view text, Reading& reading) {
   v1::Network network;
   int line = 1;
   Filler filler(network, line, reading);
-  nlohmann::json::sax_parse(JsonCursor(text.data(), line, reading),
-                            JsonCursor(text.data() + text.size(), line, reading),
+  nlohmann::json::sax_parse(JsonCursor(text, 0, line, reading),
+                            JsonCursor(text, text.size(), line, reading),
                             static_cast<nlohmann::json_sax<nlohmann::json>*>(&filler));
   if (network.edges().empty() && network.nodes().empty())
     reading.Fail(0, "the network has no `edges`");

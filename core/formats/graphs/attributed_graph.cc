@@ -13,7 +13,8 @@ Table Tabulate(const AttributedGraph::Items& list, const TableShape& shape, Read
     std::vector<bool> given(cells.size());
     for (const auto& [position, value] : item.values) {
       // An attribute that is given twice becomes a list, which no field takes for a number.
-      cells[position] = given[position] ? std::move(cells[position]) + "; " + value : value;
+      if (!given[position]) cells[position].clear();
+      cells[position] += given[position] ? "; " + value : value;
       given[position] = true;
     }
     table.AddRow(item.line, cells);

@@ -96,9 +96,8 @@ class GmlReader {
     }
     size_t length = std::max<size_t>(text_.find_first_of(" \t\n[]\""), 1);
     if (text_.starts_with('[') || text_.starts_with(']')) length = 1;
-    if (text_.starts_with('"') && (length = text_.find('"', 1) + 1) == 0) {
-      reading_.Fail(line_, "a quotation mark is never closed");
-    }
+    if (text_.starts_with('"')) length = text_.find('"', 1) + 1;
+    if (length == 0) reading_.Fail(line_, "a quotation mark is never closed");
     const std::string_view token = text_.substr(0, length);
     text_.remove_prefix(token.size());
     line_ += std::ranges::count(token, '\n');

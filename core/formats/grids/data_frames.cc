@@ -49,8 +49,8 @@ json Parse(std::string_view text, const std::string& what, int outer_line, Readi
   const std::string strict = StrictJson(text, outer_line, reading);
   int line = 1;
   try {
-    return json::parse(JsonCursor(strict.data(), line, reading),
-                       JsonCursor(strict.data() + strict.size(), line, reading));
+    return json::parse(JsonCursor(strict, 0, line, reading),
+                       JsonCursor(strict, strict.size(), line, reading));
   } catch (const json::exception& error) {
     reading.Fail(outer_line > 0 ? outer_line : line, "%s is not valid JSON: %s", what,
                  JsonFault(error.what()));

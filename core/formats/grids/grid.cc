@@ -12,7 +12,7 @@ class Converter {
  public:
   explicit Converter(Reading& reading) : reading_(reading) {}
 
-  NetworkSpec Run(Grid grid) && {
+  NetworkSpec Run(const Grid& grid) && {
     if (grid.buses.empty()) reading_.Fail(0, "the grid has no buses");
     spec_ = {.name = grid.name, .unit = "MW", .sources = {kGenerationNode}, .sinks = {kLoadNode}};
     spec_.nodes.reserve(grid.buses.size() + grid.three_windings.size() + 2);
@@ -197,8 +197,6 @@ class Converter {
 
 }  // namespace
 
-NetworkSpec ToNetwork(Grid grid, Reading& reading) {
-  return Converter(reading).Run(std::move(grid));
-}
+NetworkSpec ToNetwork(const Grid& grid, Reading& reading) { return Converter(reading).Run(grid); }
 
 }  // namespace sureflow

@@ -70,7 +70,7 @@ Item& Append(std::vector<Item>& list, Grid::Element element, Reading& reading) {
 
 // Branches become undirected edges, generators arcs from GEN and loads arcs into LOAD. A device
 // with several edges gets a star node, through which they fail together.
-NetworkSpec ToNetwork(Grid grid, Reading& reading);
+NetworkSpec ToNetwork(const Grid& grid, Reading& reading);
 
 // Each takes the decoded text of a file.
 Grid ReadMatpower(std::string_view text, Reading& reading);

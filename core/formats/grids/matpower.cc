@@ -63,7 +63,7 @@ class CaseTable {
     reading_.Fail(doubt.line,
                   "%s depends on this statement, which cannot be followed: %s; correct it, or save "
                   "the case again with MATPOWER's savecase",
-                  name_, doubt.why);
+                  name_, doubt.what());
   }
 
   std::string name_;

@@ -139,7 +139,7 @@ class FolderReader {
     Each("snapshots", [&](const Sheet& row) {
       std::string name = row.Has("timestep") ? row.Text("period") + " " + row.Text("timestep")
                                              : row.Text("snapshot");
-      reading_.Hold(2 * sizeof name + name.size() + row.Name().size());
+      reading_.Hold(2 * sizeof(std::string) + name.size() + row.Name().size());
       snapshots.emplace_back(row.Name(), name.empty() ? row.Name() : name);
     });
     if (!wanted.empty()) {
@@ -167,7 +167,8 @@ class FolderReader {
             double otherwise) {
     const auto [entry, added] = series_.try_emplace(component + "s-" + attribute);
     std::unique_ptr<Sheet>& series = entry->second;
-    if (added && (series = Open(entry->first)) != nullptr) {
+    if (added) series = Open(entry->first);
+    if (added && series != nullptr) {
       for (size_t i = 0; i <= position_; ++i) {
         if (!series->Next()) series->Fail("it has no row for the snapshot");
       }

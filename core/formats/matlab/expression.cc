@@ -9,7 +9,7 @@ namespace {
 constexpr std::string_view kLevels[] = {"|| |", "&& &", "== ~= <= >= < >", ":", "+ -", "* / .* ./"};
 
 Doubt Unexpected(const Scanner& in) {
-  if (in.AtEnd()) return {.why = "the file ends inside it"};
+  if (in.AtEnd()) return Doubt{"the file ends inside it"};
   return {in.line(), Quoted(in.RestOfLine().substr(0, 30)) + " is not understood"};
 }
 
@@ -181,10 +181,10 @@ Value Evaluator::Named() {
   if (!variable->column_doubts.empty()) throw Doubt(variable->column_doubts.begin()->second);
   const auto field = variables_.upper_bound(name + ".");
   if (field != variables_.end() && field->first.starts_with(name + ".")) {
-    throw Doubt{.why = "it uses the whole of " + Quoted(name)};
+    throw Doubt{"it uses the whole of " + Quoted(name)};
   }
   size_t bytes = sizeof(double) * variable->numbers.size();
-  for (const std::string& text : variable->texts) bytes += sizeof text + text.size();
+  for (const std::string& text : variable->texts) bytes += sizeof(std::string) + text.size();
   reading_.Hold(bytes);
   return *variable;
 }
@@ -194,7 +194,7 @@ std::vector<Subscript> Evaluator::Subscripts(const Value* indexed,
   std::vector<Subscript> subscripts;
   if (in_.Take(")")) return subscripts;
   do {
-    if (subscripts.size() > 2) throw Doubt{.why = "it has more than two subscripts or arguments"};
+    if (subscripts.size() > 2) throw Doubt{"it has more than two subscripts or arguments"};
     Context context{.end = context_.end};
     if (indexed != nullptr) {
       const bool by_row = subscripts.empty() && indexed->rows != 1;
@@ -280,7 +280,7 @@ Value Evaluator::Cells() {
     }
     const Value cell = Nested({.in_brackets = true});
     const std::string text = cell.texts.empty() ? "" : cell.texts[0];
-    reading_.Hold(sizeof text + text.size());
+    reading_.Hold(sizeof(std::string) + text.size());
     if (std::exchange(row_start, false)) firsts.texts.push_back(text);
     if (firsts.texts.size() == 1) all.texts.push_back(text);
   }

@@ -1,6 +1,7 @@
 #include "core/formats/matlab/script.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace sureflow::matlab {
 namespace {
@@ -121,7 +122,7 @@ class Interpreter {
     const Scanner start = in_;
     try {
       const Value condition = evaluator().Expression();
-      if (!condition.texts.empty()) throw Doubt();
+      if (!condition.texts.empty()) throw Doubt("it tests text");
       block.settled = !condition.numbers.empty() && std::ranges::count(condition.numbers, 0) == 0;
       block.mode = block.settled ? Mode::kRun : Mode::kSkip;
     } catch (const Doubt&) {
@@ -204,12 +205,12 @@ class Interpreter {
       if (mode() == Mode::kUnsure) throw Unsure();
       if (in_.Take("(")) {
         const auto entry = script_.variables.find(name);
-        if (entry == script_.variables.end()) throw Doubt{.why = "it indexes an unknown matrix"};
+        if (entry == script_.variables.end()) throw Doubt{"it indexes an unknown matrix"};
         target = &entry->second;
         if (target->doubt) throw Doubt(*target->doubt);
         subscripts = evaluator().Subscripts(target, &row_doubt);
       }
-      if (!in_.Take("=") || in_.Peek() == '=') throw Doubt{.why = "it is no plain assignment"};
+      if (!in_.Take("=") || in_.Peek() == '=') throw Doubt{"it is no plain assignment"};
       // Assigning [] deletes, which moves the other columns.
       Scanner ahead = in_;
       column_known =
@@ -252,7 +253,7 @@ class Interpreter {
       const std::vector<int> rows = Positions(subscripts[0], 0, reading_);
       if (!rows.empty() && std::ranges::max(rows) >= matrix.rows) return false;
       for (const int column : Positions(subscripts[1], 0, reading_)) {
-        reading_.Hold(sizeof doubt + doubt.why.size());
+        reading_.Hold(sizeof doubt + std::strlen(doubt.what()));
         matrix.column_doubts.try_emplace(column, doubt);
       }
       return true;

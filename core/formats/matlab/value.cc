@@ -15,7 +15,7 @@ namespace {
 constexpr double kMostCells = 2.0 * 13 * kMaxFileEdges;
 
 void RequireNumbers(const Value& value) {
-  if (!value.texts.empty()) throw Doubt{.why = "it computes with text"};
+  if (!value.texts.empty()) throw Doubt{"it computes with text"};
 }
 
 using Unary = double (*)(double);
@@ -66,7 +66,7 @@ Operation OperationNamed(std::string_view op) {
   for (const auto& [names, operation] : kOperations) {
     if (IsOneOf(op, names)) return operation;
   }
-  throw Doubt{.why = "it uses the operator " + std::string(op)};
+  throw Doubt{"it uses the operator " + std::string(op)};
 }
 
 Value Constant(const std::string& name) {
@@ -74,14 +74,14 @@ Value Constant(const std::string& name) {
   if (IsOneOf(name, "Inf inf")) return Value::Scalar(std::numeric_limits<double>::infinity());
   if (IsOneOf(name, "NaN nan")) return Value::Scalar(std::numeric_limits<double>::quiet_NaN());
   if (name == "struct") return {};
-  if (!IsOneOf(name, "true false")) throw Doubt{.why = Quoted(name) + " is not defined here"};
+  if (!IsOneOf(name, "true false")) throw Doubt{Quoted(name) + " is not defined here"};
   Value truth = Value::Scalar(name == "true");
   truth.logical = true;
   return truth;
 }
 
 Value OfVector(const std::string& function, const Value& x, Reading& reading) {
-  if (x.rows > 1 && x.columns > 1) throw Doubt{.why = "it applies " + function + " to a matrix"};
+  if (x.rows > 1 && x.columns > 1) throw Doubt{"it applies " + function + " to a matrix"};
   if (function == "sum") return Value::Scalar(std::reduce(x.numbers.begin(), x.numbers.end()));
   if (function == "length") return Value::Scalar(x.numbers.size());
   const auto count = std::ranges::count_if(x.numbers, [](double v) { return v != 0; });
@@ -96,7 +96,7 @@ Value OfVector(const std::string& function, const Value& x, Reading& reading) {
 std::vector<Subscript> AsPair(const Value& matrix, const std::vector<Subscript>& subscripts) {
   if (subscripts.size() == 2) return subscripts;
   if (subscripts.size() != 1 || (matrix.rows != 1 && matrix.columns != 1)) {
-    throw Doubt{.why = "it indexes a matrix by other than row and column"};
+    throw Doubt{"it indexes a matrix by other than row and column"};
   }
   if (matrix.rows == 1) return {Value::Scalar(1), subscripts[0]};
   return {subscripts[0], Value::Scalar(1)};
@@ -125,14 +125,14 @@ void DeleteRows(Value& matrix, const std::vector<int>& rows) {
 }  // namespace
 
 double ScalarOf(const Value& value) {
-  if (!value.is_scalar()) throw Doubt{.why = "it needs a single number where there is none"};
+  if (!value.is_scalar()) throw Doubt{"it needs a single number where there is none"};
   return value.numbers[0];
 }
 
 Value Zeros(double rows, double columns, Reading& reading) {
   if (!IsWhole(rows) || !IsWhole(columns) || rows < 0 || columns < 0 ||
       std::max(rows, 1.0) * std::max(columns, 1.0) > kMostCells) {
-    throw Doubt{.why = "it makes a matrix of " + Decimal(rows) + " by " + Decimal(columns)};
+    throw Doubt{"it makes a matrix of " + Decimal(rows) + " by " + Decimal(columns)};
   }
   const auto cells = static_cast<size_t>(rows * columns);
   reading.Hold(cells * sizeof(double));
@@ -161,10 +161,10 @@ Value Binary(std::string_view op, const Value& a, const Value& b, Reading& readi
   RequireNumbers(b);
   if ((op == "*" && !a.is_scalar() && !b.is_scalar()) || (op == "/" && !b.is_scalar()) ||
       (op == "^" && !(a.is_scalar() && b.is_scalar()))) {
-    throw Doubt{.why = "it applies " + std::string(op) + " to whole matrices"};
+    throw Doubt{"it applies " + std::string(op) + " to whole matrices"};
   }
   if (!a.is_scalar() && !b.is_scalar() && (a.rows != b.rows || a.columns != b.columns)) {
-    throw Doubt{.why = "it combines matrices of different sizes"};
+    throw Doubt{"it combines matrices of different sizes"};
   }
   const Operation operation = OperationNamed(op);
   const Value& shape = a.is_scalar() ? b : a;
@@ -179,7 +179,7 @@ Value Binary(std::string_view op, const Value& a, const Value& b, Reading& readi
 
 Value Call(const std::string& function, const std::vector<Subscript>& arguments, Reading& reading) {
   if (arguments.empty()) return Constant(function);
-  const Doubt unknown{.why = "it calls " + Quoted(function)};
+  const Doubt unknown{"it calls " + Quoted(function)};
   for (const Subscript& argument : arguments) {
     if (!argument || !argument->texts.empty() || arguments.size() > 2) throw unknown;
   }
@@ -213,7 +213,7 @@ std::vector<int> Positions(const Subscript& subscript, int extent, Reading& read
     return positions;
   }
   RequireNumbers(*subscript);
-  if (subscript->rows > 1 && subscript->columns > 1) throw Doubt{.why = "it indexes by a matrix"};
+  if (subscript->rows > 1 && subscript->columns > 1) throw Doubt{"it indexes by a matrix"};
   for (size_t i = 0; i < subscript->numbers.size(); ++i) {
     const double x = subscript->numbers[i];
     if (subscript->logical) {
@@ -221,7 +221,7 @@ std::vector<int> Positions(const Subscript& subscript, int extent, Reading& read
     } else if (IsWhole(x) && x >= 1 && x <= kMostCells) {
       positions.push_back(static_cast<int>(x) - 1);
     } else {
-      throw Doubt{.why = "it uses " + Decimal(x) + " as an index"};
+      throw Doubt{"it uses " + Decimal(x) + " as an index"};
     }
   }
   return positions;
@@ -233,7 +233,7 @@ Value Select(const Value& matrix, const std::vector<Subscript>& subscripts, Read
   const std::vector<int> rows = Positions(pair[0], matrix.rows, reading);
   const std::vector<int> columns = Positions(pair[1], matrix.columns, reading);
   if (Extent(rows) > matrix.rows || Extent(columns) > matrix.columns) {
-    throw Doubt{.why = "it reads past the end of a matrix"};
+    throw Doubt{"it reads past the end of a matrix"};
   }
   Value result = Zeros(rows.size(), columns.size(), reading);
   result.logical = matrix.logical;
@@ -254,7 +254,7 @@ void Store(Value& matrix, const std::vector<Subscript>& subscripts, const Value&
   const std::vector<int> rows = Positions(pair[0], matrix.rows, reading);
   const std::vector<int> columns = Positions(pair[1], matrix.columns, reading);
   if (value.rows == 0 && value.columns == 0) {
-    if (pair[1] || Extent(rows) > matrix.rows) throw Doubt{.why = "it deletes other than rows"};
+    if (pair[1] || Extent(rows) > matrix.rows) throw Doubt{"it deletes other than rows"};
     reading.Hold(matrix.numbers.size());
     DeleteRows(matrix, rows);
     return;
@@ -263,10 +263,10 @@ void Store(Value& matrix, const std::vector<Subscript>& subscripts, const Value&
       (rows.size() == 1 || columns.size() == 1) && (value.rows == 1 || value.columns == 1);
   if (!value.is_scalar() && (value.numbers.size() != rows.size() * columns.size() ||
                              (!vectors && value.rows != rows.size()))) {
-    throw Doubt{.why = "its two sides differ in size"};
+    throw Doubt{"its two sides differ in size"};
   }
   if (matrix.numbers.empty() && (!pair[0] || !pair[1])) {
-    throw Doubt{.why = "it fills a matrix that is empty"};
+    throw Doubt{"it fills a matrix that is empty"};
   }
   if (rows.empty() || columns.empty()) return;
   if (Extent(rows) > matrix.rows || Extent(columns) > matrix.columns) {

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -12,9 +13,10 @@ namespace sureflow::matlab {
 
 // Thrown at something that the interpreter cannot follow, and kept in whatever depends on it.
 // It refuses the file only if it reaches data that is used.
-struct Doubt {
-  int line = 0;  // 0 until the statement is known.
-  std::string why;
+struct Doubt : std::runtime_error {
+  explicit Doubt(const std::string& why) : Doubt(0, why) {}
+  Doubt(int line, const std::string& why) : std::runtime_error(why), line(line) {}
+  int line;  // 0 until the statement is known.
 };
 
 struct Value {

@@ -45,7 +45,10 @@ std::string CsvRows::Cell() {
     for (++at_;; ++at_) {
       unclosed_ = at_ == text_.size();
       if (unclosed_) break;
-      if (text_[at_] == '"' && (++at_ == text_.size() || text_[at_] != '"')) break;
+      if (text_[at_] == '"') {
+        ++at_;
+        if (at_ == text_.size() || text_[at_] != '"') break;  // Two in a row stand for one.
+      }
       line_ += text_[at_] == '\n';
       cell += text_[at_];
     }
@@ -62,11 +65,13 @@ bool CsvRows::Next(std::vector<std::string>& cells) {
   while (cells.empty() && at_ < text_.size()) {
     row_line_ = line_;
     starts_with_hash_ = text_[at_] == '#';
-    do {
+    for (bool more = true; more;) {
       reading_.Poll();
       reading_.Limit(row_line_, cells.size() + 1, kMaxTableColumns, "columns");
       cells.push_back(Cell());
-    } while (at_ < text_.size() && text_[at_++] != '\n');
+      more = at_ < text_.size() && text_[at_] != '\n';
+      at_ = std::min(at_ + 1, text_.size());
+    }
     ++line_;
     width_ = cells.size();
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
@@ -75,7 +80,7 @@ bool CsvRows::Next(std::vector<std::string>& cells) {
 }
 
 std::string NameToCell(std::string_view name) {
-  const std::string text = (SpreadsheetWouldChange(name) ? "'" : "") + std::string(name);
+  std::string text = (SpreadsheetWouldChange(name) ? "'" : "") + std::string(name);
   if (text.find_first_of(",;\t\n\r\"#") == std::string::npos) return text;
   std::string quoted = "\"";
   for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);

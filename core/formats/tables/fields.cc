@@ -17,9 +17,10 @@ struct Names {
 // In the order of Field.
 constexpr Names kNames[kNumFields] = {
     {"id",
-     "uid edgeid edge lineid linkid branchid arcid elementid element genuid genid generatorid "
-     "unitid componentid assetid equipmentid 编号",
-     "name line link branch arc generator unit component asset equipment linename 名称"},
+     "uid edgeid edge lineid linkid branchid arcid elementid element genuid generatorid "
+     "componentid assetid equipmentid 编号",
+     "name line link branch arc generator unit component asset equipment linename genid unitid "
+     "名称"},
     {"from",
      "source src frombus fbus busfrom fromnode nodefrom fromid sourceid sourcenode startnode "
      "frombusnumber frombusno frombusid fromsubstation fromstation initnode tail origin von "

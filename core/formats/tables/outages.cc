@@ -78,8 +78,8 @@ class Matcher {
       }
       if (edges == nullptr) {
         unmatched_.Add(Describe(row));
-      } else if (!table_.Text(row, Field::kCircuit).empty()) {
-        MatchCircuit(row, *edges);
+      } else if (const std::string circuit = CircuitOf(row, *edges); !circuit.empty()) {
+        MatchCircuit(row, circuit, *edges);
       } else {
         std::vector<int>*& rows = rows_at[ends->first];
         if (rows == nullptr) rows = &rows_for[*edges];
@@ -138,14 +138,27 @@ class Matcher {
     return true;
   }
 
+  static bool IdHasCircuit(const EdgeSpec& edge) { return Contains(edge.id, edge.to + "-"); }
+
+  // PSS/E's own tables have the circuit or the unit in a column called Id.
+  std::string CircuitOf(int row, const std::vector<int>& edges) const {
+    std::string circuit = table_.Name(row, Field::kCircuit);
+    if (!circuit.empty() || !IdHasCircuit(spec_.edges[edges[0]])) return circuit;
+    const std::string id = table_.Name(row, Field::kId);
+    const auto has_it = [&](int edge) {
+      reading_.Poll();
+      return spec_.edges[edge].id.ends_with("-" + id);
+    };
+    return std::ranges::any_of(edges, has_it) ? id : "";
+  }
+
   // A circuit is the end of an id, as in PSS/E's L1-2-A, or else a position among parallel edges.
-  void MatchCircuit(int row, const std::vector<int>& edges) {
-    const std::string circuit = table_.Name(row, Field::kCircuit);
+  void MatchCircuit(int row, const std::string& circuit, const std::vector<int>& edges) {
     bool ids_have_circuits = false;
     for (const int edge : edges) {
       reading_.Poll();
       const EdgeSpec& found = spec_.edges[edge];
-      if (!Contains(found.id, found.to + "-")) continue;
+      if (!IdHasCircuit(found)) continue;
       ids_have_circuits = true;
       if (!found.id.ends_with("-" + circuit)) continue;
       SetEdge(edge, row);

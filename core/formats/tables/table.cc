@@ -52,7 +52,9 @@ Header FindHeader(std::string_view text, const TableShape& shape, Reading& readi
 }
 
 bool IsComment(const CsvRows& rows, const std::vector<std::string>& cells, size_t width) {
-  if (cells.size() == 1 && cells[0] == "```") return true;
+  // A note such as "Source: the 2024 report", or the end of a pasted block.
+  if (cells.size() == 1 && width > 1 && (Contains(cells[0], ": ") || cells[0] == "```"))
+    return true;
   return rows.starts_with_hash() &&
          (cells.size() == 1 || (cells[0].starts_with("# ") && rows.width() != width));
 }

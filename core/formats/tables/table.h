@@ -70,6 +70,7 @@ class Table {
   std::vector<uint32_t> ends_{0};  // Where each of them ends.
   std::vector<int> lines_;
   std::vector<std::string> units_ = std::vector<std::string>(kNumFields);
+  bool noted_thousands_ = false;
   char delimiter_ = 0;                     // 0 if the table did not come from delimited text.
   std::optional<std::vector<int>> marks_;  // For each field, the decimal marks its cells prove.
 };

@@ -1,5 +1,6 @@
 // What the cells of a table mean.
 #include <cmath>
+#include <utility>
 
 #include "core/formats/tables/table.h"
 #include "core/formats/tables/typed_number.h"
@@ -93,6 +94,11 @@ std::optional<double> Table::Number(int row, Field field) {
     // A probability is never in the thousands.
     if (is_chance) return std::min(*number.with_point, *number.with_comma);
     mark = DecimalMark(row, field);
+    if (!Contains(text, {&mark, 1}) && !std::exchange(noted_thousands_, true)) {
+      reading_.Assume("%s has decimal %s, so %s is read as %s", reading_.file().name,
+                      mark == '.' ? "points" : "commas", Quoted(text),
+                      Decimal(mark == '.' ? *number.with_point : *number.with_comma));
+    }
   }
   const std::optional<double> value = mark == '.' ? number.with_point : number.with_comma;
   if (!value) Fail(row, field, mark == '.' ? "write a decimal point" : "write a decimal comma");

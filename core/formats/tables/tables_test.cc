@@ -67,6 +67,7 @@ TEST(EdgeTableTest, ReadsUnitsRatesStatusAndTotals) {
   EXPECT_EQ(imported.spec.unit, "MVA");
   EXPECT_EQ(imported.spec.edges[0].cost, 1200);
   EXPECT_EQ(imported.spec.edges[1].capacity, 1500);
+  EXPECT_TRUE(Says(imported, "decimal commas, so \"1.500\" is read as 1500"));
   EXPECT_DOUBLE_EQ(imported.spec.edges[1].chance->down, 19.2 / (8760 + 19.2));
 }
 
@@ -145,6 +146,7 @@ TEST(EdgeTableTest, AnEdgeDoesNotPassForAHeader) {
 }
 
 TEST(EdgeTableTest, DamagedUtf8IsNoCodePage) {
+  EXPECT_EQ(Edges(Read(Import("from,to\n\xc2\xa1\xc2\xa1\xb1\xb1,b"))), "e1 隆隆北>b ?");
   EXPECT_TRUE(
       Refused(Import("from,to\nKöln,Zürich\nNo\xeb,b"), "line 3: the text is not valid \"UTF-8\""));
 }
@@ -197,6 +199,13 @@ TEST(OutageTableTest, ParallelEdgesTakeOneRowOrOneEach) {
             (std::vector<double>{0.1, 0.2, -1, -1, -1}));
   EXPECT_TRUE(Refused(WithOutages("from,to,FOR\n2,1,0.1\n1,2,0.2\n1,2,0.3"),
                       "3 rows with these ends for 2 edges"));
+}
+
+TEST(OutageTableTest, AColumnCalledIdMayHoldTheCircuit) {
+  const InputFile table{"o.csv", "From Bus,To Bus,Id,FOR\n1,2,2,0.1\nSource: a report\n"};
+  const Imported imported = Read(Import(Fixture("psse/valley33.raw"), {.outages = table}));
+  EXPECT_EQ(Downs(imported).at(0), -1);
+  EXPECT_EQ(Downs(imported).at(1), 0.1);
 }
 
 TEST(OutageTableTest, SaysWhatDoesNotMatch) {
