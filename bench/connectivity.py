@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times all-terminal reliability beside Graphillion's frontier method, on one thread each.
 
-    bench/connectivity.py FOLDER [--only PATTERN] [--limit SECONDS]
+    bench/connectivity.py FOLDER [--only PATTERN] [--limit SECONDS] [--ordering SECONDS]
 
 FOLDER/connectivity.csv lists the cases (network, terminals) in FOLDER/networks. Graphillion gets
 the network with its parallel edges merged and the best of many greedy edge orders, and neither step
@@ -26,7 +26,6 @@ from common import SUREFLOW, read_edges, run_json
 
 Pair = tuple[str, str]
 PEER_BYTES = 8 << 30
-ORDER_SECONDS = 0.5
 
 
 def merged_failures(path: Path) -> dict[Pair, float]:
@@ -62,14 +61,14 @@ def greedy_order(around: dict[str, list[str]], rng: random.Random) -> tuple[floa
     return cost, list(taken)
 
 
-def edge_order(pairs: list[Pair]) -> list[Pair]:
+def edge_order(pairs: list[Pair], seconds: float) -> list[Pair]:
     around = defaultdict(list)
     for a, b in pairs:
         around[a].append(b)
         around[b].append(a)
     rng = random.Random(1)
     best = greedy_order(around, rng)
-    until = time.process_time() + ORDER_SECONDS
+    until = time.process_time() + seconds
     while time.process_time() < until:
         best = min(best, greedy_order(around, rng))
     rank = {node: i for i, node in enumerate(best[1])}
@@ -92,12 +91,14 @@ def run_peer(
     answer.send((time.perf_counter() - start, 1 - reliability))
 
 
-def time_peer(path: Path, terminals: list[str], limit: float) -> tuple[float, float | None]:
+def time_peer(
+    path: Path, terminals: list[str], limit: float, ordering: float
+) -> tuple[float, float | None]:
     """Its seconds and its unreliability, or how long it ran without finding one."""
     failures = merged_failures(path)
     ours, theirs = multiprocessing.Pipe(duplex=False)
     peer = multiprocessing.Process(
-        target=run_peer, args=(failures, edge_order(list(failures)), terminals, theirs)
+        target=run_peer, args=(failures, edge_order(list(failures), ordering), terminals, theirs)
     )
     peer.start()
     theirs.close()
@@ -119,6 +120,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", default="", help="a pattern that the network's name must match")
     parser.add_argument("--limit", type=float, default=30, help="Graphillion's seconds; 0 skips it")
+    parser.add_argument("--ordering", type=float, default=5, help="seconds to seek its edge order")
     options = parser.parse_args()
     with (options.folder / "connectivity.csv").open(newline="", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if re.search(options.only, row["network"])]
@@ -133,7 +135,7 @@ def main() -> None:
         gap = "exact" if lower == upper else f"{(upper - lower) / upper:.0e}"
         peer = " | "
         if options.limit > 0:
-            peer_seconds, figure = time_peer(path, terminals, options.limit)
+            peer_seconds, figure = time_peer(path, terminals, options.limit, options.ordering)
             if figure is not None and not lower - 1e-11 <= figure <= upper + 1e-11:
                 raise SystemExit(f"{path}: Graphillion's {figure} is outside [{lower}, {upper}]")
             over = "over " if figure is None else ""

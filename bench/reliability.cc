@@ -160,9 +160,11 @@ bool Rare(const path& folder) {
   return sound;
 }
 
-// Every third network, with as many samples as take one thread about a second.
+// Every third network, with as many samples as take one thread a second or two. The set-up, which
+// runs on one thread, is timed as a call for a single sample.
 bool Threads(const path& folder) {
-  std::puts("| Network | Samples | One thread, s | Two threads, s | Ratio |");
+  std::puts(
+      "| Network | Samples | One thread, s | Two threads, s | Ratio | Set-up, s | Without it |");
   bool sound = true;
   const std::vector<path> files = SupplyFiles(folder);
   for (size_t i = 2; i < files.size(); i += 3) {
@@ -170,8 +172,10 @@ bool Threads(const path& folder) {
     const ReliabilityOptions options{.samples = 100'000'000 / network.num_edges()};
     const Timed one = Time(network, options);
     const Timed two = Time(network, options, 2);
-    std::printf("| %s | %ld | %.3f | %.3f | %.2f |\n", files[i].stem().c_str(), options.samples,
-                one.seconds, two.seconds, one.seconds / two.seconds);
+    const double set_up = Time(network, {.samples = 1}).seconds;
+    std::printf("| %s | %ld | %.3f | %.3f | %.2f | %.3f | %.2f |\n", files[i].stem().c_str(),
+                options.samples, one.seconds, two.seconds, one.seconds / two.seconds, set_up,
+                (one.seconds - set_up) / (two.seconds - set_up));
     sound = sound && Reached(one.result) && Reached(two.result);
   }
   return sound;
