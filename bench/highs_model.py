@@ -12,7 +12,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import highspy
 from common import Edge
 
 
@@ -61,6 +60,8 @@ def textbook_model(edges: Sequence[Edge], source: str, sink: str, demand: float)
 
 def solve_highs(model: Model, seconds: float) -> Result:
     """One thread and no gap."""
+    import highspy  # Not at the top: OR-Tools brings a HiGHS of its own, and the two clash.
+
     highs = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in {**options, "time_limit": float(seconds)}.items():

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/flow/check_flow.h"
+#include "core/network/generate.h"
 #include "core/solve/dual_ascent.h"
 #include "core/testing/brute_force.h"
 #include "core/testing/small_networks.h"
@@ -32,6 +33,49 @@ TEST(AutoEngineTest, EqualsBruteForce) {
     const Amount demand = FlowModel::Create(network, Budget())->problem().demand;
     ASSERT_NEAR(ProvedWeight(network), LeastWeight(network, demand), 1e-9);
   }
+}
+
+FlowProblem ProblemOf(NetworkSpec spec) {
+  return FlowModel::Create(MustCreate(std::move(spec)), Budget())->problem();
+}
+
+TEST(AutoEngineTest, ThreadsAgreeAndOneThreadRepeatsItself) {
+  for (int seed = 0; seed < 4; ++seed) {
+    const FlowProblem problem = ProblemOf(GenerateLayered(5, 5, seed));
+    const SearchResult alone = SolveAuto(problem, {}, Budget());
+    EXPECT_EQ(SolveAuto(problem, {}, Budget()).flow, alone.flow);
+    EXPECT_NEAR(SolveAuto(problem, {}, Budget().WithThreads(3)).weight, alone.weight, 1e-8);
+  }
+}
+
+TEST(AutoEngineTest, HoldsAValidFlowAndBoundWheneverItIsStopped) {
+  const Network network = MustCreate(GenerateSupply(400, 1));
+  const FlowModel model = FlowModel::Create(network, Budget()).value();
+  double lightest = INFINITY;
+  double highest_bound = 0;
+  for (const int stop_at : {1, 2, 6}) {
+    StopSignal signal;
+    int reports = 0;
+    const SearchResult result = SolveAuto(model.problem(), {}, Budget().WithSignal(&signal), [&](const Progress& progress) {
+      highest_bound = std::max(highest_bound, -progress.figure->upper);
+      if (++reports == stop_at) signal.Stop(Termination::kShutdown);
+    });
+    EXPECT_EQ(result.termination, Termination::kShutdown);
+    EXPECT_TRUE(CheckFlow(network, model.ToEdgeFlow(result.flow), model.problem().demand).ok());
+    lightest = std::min(lightest, result.weight);
+  }
+  EXPECT_GT(highest_bound, 0.7 * lightest);
+  EXPECT_LT(highest_bound, lightest);
+  EXPECT_EQ(SolveAuto(model.problem(), {}, Budget::Seconds(0)).termination, Termination::kTimeLimit);
+}
+
+TEST(AutoEngineTest, StopsAtEachTarget) {
+  const FlowProblem problem = ProblemOf(GenerateLayered(12, 12, 1));
+  const SearchResult loose = SolveAuto(problem, {.target_gap = 10}, Budget());
+  EXPECT_EQ(loose.termination, Termination::kTargetReached);
+  EXPECT_LE(loose.weight - loose.bound, 10);
+  EXPECT_LE(SolveAuto(problem, {.target_weight = loose.weight}, Budget()).weight, loose.weight);
+  EXPECT_GE(SolveAuto(problem, {.target_bound = loose.bound}, Budget()).bound, loose.bound);
 }
 
 TEST(AutoEngineTest, FindsThePublishedValues) {

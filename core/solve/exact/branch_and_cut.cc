@@ -129,8 +129,10 @@ int64_t BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop
     if (!node) continue;
     const double taken_bound = node->bound;
     Load(worker, *node);
-    while (node && go_on()) node = Explore(worker, *std::move(node));
-    if (node) open_.Push(*std::move(node));
+    do {
+ node = Explore(worker, *std::move(node));
+ } while (node && go_on());
+ if (node) open_.Park(*std::move(node));
     open_.Finish(taken_bound);
     if (open_.bytes() > budget_.memory_bytes() / 2) out_of_memory_ = true;
   }

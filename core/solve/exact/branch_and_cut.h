@@ -39,8 +39,10 @@ class BranchAndCut {
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
   int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
 
-  // Call between slices, while no worker runs: it may go back to the root.
-  void Reconsider();
+  // Both for use between slices, while no worker runs. The second requires branching(), and may
+  // be called once.
+  bool ShouldTryFlows() const;
+  void TryFlows();
 
   // No flow is lighter than the least of this and the incumbent.
   double bound() const;

@@ -35,7 +35,9 @@ struct TreeNode {
 class OpenNodes {
  public:
   void Push(TreeNode node);
-  void Clear();
+  // Puts back a node in the middle of a dive; it will be taken before any other.
+ void Park(TreeNode node);
+ void Clear();
 
   // The node of least bound under `cutoff`. While there is none but others are being explored, it
   // waits for them. The caller must Finish what it takes, after pushing all that is left of it.
@@ -52,6 +54,7 @@ class OpenNodes {
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<TreeNode> heap_;
+ std::vector<TreeNode> parked_;
   std::multiset<double> taken_;
   size_t bytes_ = 0;
 };

@@ -124,13 +124,16 @@ void BranchAndCut::EndRoot(Worker& worker) {
   open_.Push({.bound = bound});
 }
 
-void BranchAndCut::Reconsider() {
-  if (stage_ != Stage::kFirstTree || out_of_memory_ || KNOB(FLOWS, 1) == 0) return;
+bool BranchAndCut::ShouldTryFlows() const {
+  if (stage_ != Stage::kFirstTree || out_of_memory_ ) return false;
   const double left = (incumbent_.cutoff() - bound()) / (incumbent_.cutoff() - first_root_.bound);
   const double spent =
       static_cast<double>(counts().work) / static_cast<double>(first_root_.work + 1'000'000);
   // A tree that has closed most of the root's gap gets longer to finish.
-  if (left <= 0 || (spent - 1) * left * left < KNOB(PATIENCE, 1)) return;
+  return left > 0 && (spent - 1) * left * left >= KNOB(PATIENCE, 1);
+}
+
+void BranchAndCut::TryFlows() {
   stage_ = Stage::kRootWithFlows;
   branching_ = false;
   root_cuts_ = workers_[0].loop->Export();
