@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 
-.PHONY: all packages demo test lint bench clean
+.PHONY: all packages demo test test-clients test-release lint bench package clean
 
 all: build/build.ninja
 	cmake --build build -j $(JOBS) --target sureflow sureflow-server
@@ -13,24 +13,38 @@ packages:
 build/build.ninja: | packages
 	cmake -S . -B build -G Ninja $(CMAKE_FLAGS)
 
-.venv/ready: requirements-dev.txt | packages
+.venv/pyvenv.cfg: | packages
 	python3 -m venv .venv
-	.venv/bin/pip install --quiet --requirement $<
-	touch $@
+
+# .venv/NAME.ready stands for the Python packages in requirements/NAME.txt.
+.venv/%.ready: requirements/%.txt | .venv/pyvenv.cfg
+	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
 
 demo: all
 	build/sureflow solve examples/grid.csv
 
-test: build/build.ninja
+test: build/build.ninja .venv/test.ready
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure
+	@scripts/install-packages haproxy
+	.venv/bin/pytest tests --quiet
 
-lint: all .venv/ready
+test-clients: all .venv/clients.ready
+	scripts/test-clients
+
+test-release: all .venv/clients.ready
+	scripts/test-clients -m release
+
+lint: all .venv/lint.ready
 	scripts/lint
 
 # make bench ARGS="--cases FOLDER --suite proof"; without ARGS, on generated networks.
-bench: all .venv/ready
+bench: all .venv/bench.ready
 	.venv/bin/python bench/solve.py $(ARGS)
+
+package: build/build.ninja .venv/package.ready
+	JOBS=$(JOBS) scripts/package
 
 clean:
 	rm -rf build .venv dist

@@ -68,7 +68,8 @@ bool CompareAt(int nodes, int edges) {
 int main() {
   std::printf(
       "| Nodes, edges | BASE_FCP | SCA_FCP | auto, capacity | SCA_FDP | SCA_FEA | KEAA_FDP | "
-      "auto, distribution | Similarity, mean | least |\n|---|---|---|---|---|---|---|---|---|---|\n");
+      "auto, distribution | Similarity, mean | least "
+      "|\n|---|---|---|---|---|---|---|---|---|---|\n");
   for (int nodes = 6; nodes <= 14; nodes += 2) {
     if (!sureflow::CompareAt(nodes, 2 * nodes - 2)) return 1;
   }

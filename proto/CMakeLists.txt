@@ -16,6 +16,7 @@ foreach(proto IN LISTS protos)
 endforeach()
 
 add_library(sureflow_proto STATIC ${sources})
+set_target_properties(sureflow_proto PROPERTIES UNITY_BUILD OFF)  # Its files share private names.
 target_include_directories(sureflow_proto PUBLIC
   $<BUILD_INTERFACE:${generated}> $<INSTALL_INTERFACE:include/sureflow>)
 target_link_libraries(sureflow_proto PUBLIC protobuf::libprotobuf)

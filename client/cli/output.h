@@ -31,6 +31,9 @@ std::string SecondsText(double seconds);
 // "Finished", "Stopped at the time limit" and so on.
 std::string TerminationText(v1::Termination termination);
 
+// How many rows a table shows without --all.
+inline constexpr size_t kShortTableRows = 12;
+
 // Columns as wide as their contents.
 class Table {
  public:

@@ -53,7 +53,8 @@ class Explorer {
     for (const int link : search_.candidates) {
       const Amount flow = std::abs(repair_.flow(link));
       if (flow == 0 || closed_[link]) continue;
-      if (room == 1 && !search_.worst.Admits(Ceiling(factor * search_.Factor(link), flow))) continue;
+      if (room == 1 && !search_.worst.Admits(Ceiling(factor * search_.Factor(link), flow)))
+        continue;
       branches.push_back({flow, link});
     }
     std::ranges::sort(branches, {}, [](Branch b) { return std::pair(-b.flow, b.link); });

@@ -10,9 +10,9 @@ absl::StatusOr<std::vector<EdgeId>> CandidateEdges(const Network& network,
   for (size_t i = 0; i < ids.size(); ++i) {
     const std::optional<EdgeId> edge = network.FindEdge(ids[i]);
     if (!edge) {
-      return BadInput("edges[%d] is %s, which is no edge of the network; use an edge's id%s", i,
-                      Quoted(ids[i]),
-                      network.num_edges() > 0 ? ", such as " + Quoted(network.name(EdgeId(0))) : "");
+      return BadInput(
+          "edges[%d] is %s, which is no edge of the network; use an edge's id%s", i, Quoted(ids[i]),
+          network.num_edges() > 0 ? ", such as " + Quoted(network.name(EdgeId(0))) : "");
     }
     if (network.edge(*edge).kind == EdgeKind::kLoad) {
       return BadInput("edges[%d] is %s, a load; loads do not fail, so name a branch or a generator",

@@ -1,8 +1,8 @@
 // The `auto` method of the capacity model: the chance of carrying the flow without each edge.
 //
 // Method: one decomposition of the intact network, or one set of samples, gives the figure of every
-//         edge that leaves the flow as it is. Each A edge needs its own, at its lower flow. An exact
-//         figure is tried first; samples are drawn where its bounds stay wide.
+//         edge that leaves the flow as it is. Each A edge needs its own, at its lower flow. An
+//         exact figure is tried first; samples are drawn where its bounds stay wide.
 #pragma once
 
 #include <cstdint>

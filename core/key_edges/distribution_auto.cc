@@ -84,7 +84,7 @@ class DistributionAuto final : public Evaluator {
   double bound_ = 0;
   bool screened_ = false;  // Since that flow last changed.
 
-  std::mutex mutex_;  // Guards the rest.
+  std::mutex mutex_;                     // Guards the rest.
   std::optional<SearchResult> lighter_;  // Found without some edge, while best_ was unproved.
   std::unordered_map<int, LinkFlow> unfinished_;
 };

@@ -31,7 +31,7 @@ struct KeyEdgesOptions {
   // Of those, only the ones whose index in the network leaves this remainder.
   int shard_index = 0;
   int shard_count = 1;
-  uint64_t seed = 0;  // For capacity reliabilities that have to be sampled.
+  uint64_t seed = 0;                      // For capacity reliabilities that have to be sampled.
   std::vector<std::string> compare_with;  // Another ranking, for the similarity.
 };
 

@@ -61,7 +61,8 @@ TEST(ScaleTest, IsExactForDecimalsAndHugeValues) {
 TEST(ScaleTest, RoundsDownAndSaysSo) {
   const Network network = MustCreate(SpecOfArcs({{"s", "t", 200.0 / 3, 1}}));
   EXPECT_EQ(network.scale().ToValue(network.edges()[0].capacity), 66.666666);
-  EXPECT_EQ(network.warnings(), std::vector<std::string>{"capacities were rounded down to multiples of 1e-06"});
+  EXPECT_EQ(network.warnings(),
+            std::vector<std::string>{"capacities were rounded down to multiples of 1e-06"});
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ struct SampleTally {
   // state alone would change the outcome.
   int64_t link_samples = 0;
   int64_t link_failures = 0;
-  std::vector<int64_t> decisive_up;  // Per link, the samples in which it is decisive and works,
+  std::vector<int64_t> decisive_up;    // Per link, the samples in which it is decisive and works,
   std::vector<int64_t> decisive_down;  // or has failed.
 
   // Requires lists of the same length, or empty ones in `other`.

@@ -56,17 +56,19 @@ TEST(AutoEngineTest, HoldsAValidFlowAndBoundWheneverItIsStopped) {
   for (const int stop_at : {1, 2, 6}) {
     StopSignal signal;
     int reports = 0;
-    const SearchResult result = SolveAuto(model.problem(), {}, Budget().WithSignal(&signal), [&](const Progress& progress) {
-      highest_bound = std::max(highest_bound, -progress.figure->upper);
-      if (++reports == stop_at) signal.Stop(Termination::kShutdown);
-    });
+    const SearchResult result =
+        SolveAuto(model.problem(), {}, Budget().WithSignal(&signal), [&](const Progress& progress) {
+          highest_bound = std::max(highest_bound, -progress.figure->upper);
+          if (++reports == stop_at) signal.Stop(Termination::kShutdown);
+        });
     EXPECT_EQ(result.termination, Termination::kShutdown);
     EXPECT_TRUE(CheckFlow(network, model.ToEdgeFlow(result.flow), model.problem().demand).ok());
     lightest = std::min(lightest, result.weight);
   }
   EXPECT_GT(highest_bound, 0.7 * lightest);
   EXPECT_LT(highest_bound, lightest);
-  EXPECT_EQ(SolveAuto(model.problem(), {}, Budget::Seconds(0)).termination, Termination::kTimeLimit);
+  EXPECT_EQ(SolveAuto(model.problem(), {}, Budget::Seconds(0)).termination,
+            Termination::kTimeLimit);
 }
 
 TEST(AutoEngineTest, StopsAtEachTarget) {

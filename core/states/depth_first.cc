@@ -5,9 +5,9 @@
 namespace sureflow {
 namespace {
 
-class Walk {
+class DepthFirstWalk {
  public:
-  Walk(Splitter& splitter, PartVisitor& visitor, const Budget& budget)
+  DepthFirstWalk(Splitter& splitter, PartVisitor& visitor, const Budget& budget)
       : splitter_(splitter), visitor_(visitor), budget_(budget) {}
 
   Termination Run() {
@@ -82,7 +82,7 @@ class Walk {
 
 Termination DecomposeDepthFirst(Splitter& splitter, PartVisitor& visitor, const Budget& budget) {
   const size_t mark = splitter.Mark();
-  const Termination termination = Walk(splitter, visitor, budget).Run();
+  const Termination termination = DepthFirstWalk(splitter, visitor, budget).Run();
   splitter.Undo(mark);
   return termination;
 }

@@ -26,16 +26,16 @@ int LevelTable::Below(Amount amount) const {
 int LevelTable::Draw(int low, int high, double uniform) const {
   if (low == high) return low;
   const double target = uniform * Mass(low, high);
-    int last = high;
-    int first = low;
-    while (first < last) {
-      const int middle = first + (last - first) / 2;
-      if (Mass(low, middle) > target) {
-        last = middle;
-      } else {
-        first = middle + 1;
-      }
+  int last = high;
+  int first = low;
+  while (first < last) {
+    const int middle = first + (last - first) / 2;
+    if (Mass(low, middle) > target) {
+      last = middle;
+    } else {
+      first = middle + 1;
     }
+  }
   return first;
 }
 

@@ -114,13 +114,15 @@ class Walker {
   // Takes the flow off each candidate that the others can do without. That saves nine
   // intervals in ten on dense networks.
   void Lean() {
-    std::ranges::sort(candidates_, {}, [&](int link) { return std::pair(std::abs(repair_.flow(link)), link); });
+    std::ranges::sort(candidates_, {},
+                      [&](int link) { return std::pair(std::abs(repair_.flow(link)), link); });
     for (const int link : candidates_) {
       room_[link] = problem_.tables[link].capacity(SplitOf(link) + 1);
     }
     for (const int link : candidates_) {
       if (MustStop()) break;
-      const Amount room = std::exchange(room_[link], problem_.tables[link].capacity(ranges_[link].low));
+      const Amount room =
+          std::exchange(room_[link], problem_.tables[link].capacity(ranges_[link].low));
       if (!repair_.Relieve(link, room_)) room_[link] = room;
     }
     for (const int link : candidates_) SetRange(link, ranges_[link]);
@@ -132,7 +134,8 @@ class Walker {
     const double share = LowShare(link);
     const auto loss = static_cast<double>(std::abs(repair_.flow(link)) - table.capacity(range.low));
     const Pivot pivot{link, SplitOf(link), range, loss * loss * share, share, loss, {}};
-    if (NeverLow(pivot) && !(options_.given_levels && Carries(frame) && !frame.hypothetical)) return;
+    if (NeverLow(pivot) && !(options_.given_levels && Carries(frame) && !frame.hypothetical))
+      return;
     pivots_.push_back(pivot);
   }
 
@@ -279,7 +282,8 @@ class Walker {
     const Masses step{contrast(&Masses::carrying), contrast(&Masses::failing),
                       contrast(&Masses::open)};
     for (int level = low; level <= high; ++level) {
-      given[level].Add(step, (level <= pivot.split ? high_mass : -low_mass) / (low_mass + high_mass));
+      given[level].Add(step,
+                       (level <= pivot.split ? high_mass : -low_mass) / (low_mass + high_mass));
     }
     walk_.work += high - low;
   }

@@ -7,7 +7,8 @@
 //
 // Cost:   a repair and a sort of the flow's links for each interval. Depth first, so memory holds
 //         only the path to the current interval, unless the leftovers are kept.
-// Source: Doulliez and Jamoulle, Transportation networks with random arc capacities, RAIRO 6 (1972).
+// Source: Doulliez and Jamoulle, Transportation networks with random arc capacities, RAIRO 6
+// (1972).
 #pragma once
 
 #include <cstdint>

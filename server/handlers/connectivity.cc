@@ -60,7 +60,8 @@ v1::ReliabilityPolynomial PolynomialMessage(const connectivity::Polynomial& poly
   return message;
 }
 
-absl::StatusOr<v1::ConnectivityResponse> Answer(const v1::ConnectivityRequest& request, Job& job) {
+absl::StatusOr<v1::ConnectivityResponse> AnswerConnectivity(const v1::ConnectivityRequest& request,
+                                                            Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(const Network network,
                             LoadForConnectivity(request.network(), true, job));
   SUREFLOW_ASSIGN_OR_RETURN(
@@ -100,6 +101,6 @@ absl::StatusOr<v1::ConnectivityResponse> Answer(const v1::ConnectivityRequest& r
 
 }  // namespace
 
-Handler ConnectivityHandler() { return Handler(Answer); }
+Handler ConnectivityHandler() { return Handler(AnswerConnectivity); }
 
 }  // namespace sureflow::server

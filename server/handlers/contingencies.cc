@@ -35,8 +35,8 @@ void FillRow(const Network& network, Amount flow, const Contingency& found, v1::
   if (found.cut_off.count > 0) *row.mutable_cut_off() = CutOffMessage(network, found.cut_off);
 }
 
-absl::StatusOr<v1::ContingenciesResponse> Answer(const v1::ContingenciesRequest& request,
-                                                 Job& job) {
+absl::StatusOr<v1::ContingenciesResponse> AnswerContingencies(
+    const v1::ContingenciesRequest& request, Job& job) {
   const ContingenciesOptions options = OptionsOf(request);
   const Needs needs{.probabilities = options.severity == Severity::kRisk};
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network(), needs));
@@ -60,6 +60,6 @@ absl::StatusOr<v1::ContingenciesResponse> Answer(const v1::ContingenciesRequest&
 
 }  // namespace
 
-Handler ContingenciesHandler() { return Handler(Answer); }
+Handler ContingenciesHandler() { return Handler(AnswerContingencies); }
 
 }  // namespace sureflow::server

@@ -54,7 +54,7 @@ v1::DesignConnectivity HealthMessage(const NetworkHealth& health,
   return message;
 }
 
-absl::StatusOr<v1::DesignResponse> Answer(const v1::DesignRequest& request, Job& job) {
+absl::StatusOr<v1::DesignResponse> AnswerDesign(const v1::DesignRequest& request, Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(const Network network,
                             LoadForConnectivity(request.network(), request.has_target(), job));
   SUREFLOW_ASSIGN_OR_RETURN(const DesignOptions options, OptionsOf(request));
@@ -76,6 +76,6 @@ absl::StatusOr<v1::DesignResponse> Answer(const v1::DesignRequest& request, Job&
 
 }  // namespace
 
-Handler DesignHandler() { return Handler(Answer); }
+Handler DesignHandler() { return Handler(AnswerDesign); }
 
 }  // namespace sureflow::server

@@ -99,8 +99,8 @@ void SetSummary(const Network& network, v1::ImportNetworkResponse& response) {
   }
 }
 
-absl::StatusOr<v1::ImportNetworkResponse> Answer(const v1::ImportNetworkRequest& request,
-                                                 Job& job) {
+absl::StatusOr<v1::ImportNetworkResponse> AnswerImportNetwork(
+    const v1::ImportNetworkRequest& request, Job& job) {
   const ImportOptions options = OptionsOf(request);
   std::vector<InputFile> files;
   for (const v1::File& file : request.files()) files.push_back(FileOf(file, "input"));
@@ -128,6 +128,6 @@ absl::StatusOr<v1::ImportNetworkResponse> Answer(const v1::ImportNetworkRequest&
 
 }  // namespace
 
-Handler ImportNetworkHandler() { return Handler(Answer); }
+Handler ImportNetworkHandler() { return Handler(AnswerImportNetwork); }
 
 }  // namespace sureflow::server

@@ -70,7 +70,7 @@ void FillRow(const Network& network, Amount flow, const EdgeLoss& loss, v1::KeyE
   if (loss.cut_off.count > 0) *row.mutable_cut_off() = CutOffMessage(network, loss.cut_off);
 }
 
-absl::StatusOr<v1::KeyEdgesResponse> Answer(const v1::KeyEdgesRequest& request, Job& job) {
+absl::StatusOr<v1::KeyEdgesResponse> AnswerKeyEdges(const v1::KeyEdgesRequest& request, Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
   const int rows =
       request.top() > 0 ? std::min(request.top(), network.num_edges()) : network.num_edges();
@@ -100,6 +100,6 @@ absl::StatusOr<v1::KeyEdgesResponse> Answer(const v1::KeyEdgesRequest& request, 
 
 }  // namespace
 
-Handler KeyEdgesHandler() { return Handler(Answer); }
+Handler KeyEdgesHandler() { return Handler(AnswerKeyEdges); }
 
 }  // namespace sureflow::server

@@ -137,7 +137,8 @@ void AddWarnings(const Network& network, const FlowModel& model, const Reliabili
   }
 }
 
-absl::StatusOr<v1::ReliabilityResponse> Answer(const v1::ReliabilityRequest& request, Job& job) {
+absl::StatusOr<v1::ReliabilityResponse> AnswerReliability(const v1::ReliabilityRequest& request,
+                                                          Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(ReliabilityOptions options, OptionsFrom(request));
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
   for (int i = 0; i < request.edges_size(); ++i) {
@@ -185,6 +186,6 @@ absl::StatusOr<v1::ReliabilityResponse> Answer(const v1::ReliabilityRequest& req
 
 }  // namespace
 
-Handler ReliabilityHandler() { return Handler(Answer); }
+Handler ReliabilityHandler() { return Handler(AnswerReliability); }
 
 }  // namespace sureflow::server

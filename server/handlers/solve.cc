@@ -66,7 +66,7 @@ void WritePlan(const Network& network, const Alternative& plan, v1::AlternativeP
   for (const NodeId id : plan.dropped.nodes) message.add_dropped_nodes(network.name(id));
 }
 
-absl::StatusOr<v1::SolveResponse> Answer(const v1::SolveRequest& request, Job& job) {
+absl::StatusOr<v1::SolveResponse> AnswerSolve(const v1::SolveRequest& request, Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(const SolveOptions options, OptionsOf(request));
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
   SUREFLOW_ASSIGN_OR_RETURN(const SolveAnswer answer,
@@ -90,6 +90,6 @@ absl::StatusOr<v1::SolveResponse> Answer(const v1::SolveRequest& request, Job& j
 
 }  // namespace
 
-Handler SolveHandler() { return Handler(Answer); }
+Handler SolveHandler() { return Handler(AnswerSolve); }
 
 }  // namespace sureflow::server

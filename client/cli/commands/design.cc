@@ -7,8 +7,6 @@
 namespace sureflow::cli {
 namespace {
 
-constexpr size_t kShortTableRows = 20;
-
 std::string CostText(double cost) { return absl::StrFormat("%.10g", cost); }
 
 std::string ProofText(const v1::DesignResponse& response) {

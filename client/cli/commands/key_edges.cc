@@ -8,8 +8,6 @@
 namespace sureflow::cli {
 namespace {
 
-constexpr size_t kShortTableRows = 20;
-
 std::string ReliabilityText(v1::Method method, double lower, double upper) {
   if (method == v1::METHOD_EXACT) return LogProbabilityText(lower);
   return LogProbabilityText(lower) + " to " + LogProbabilityText(upper) +

@@ -8,8 +8,6 @@
 namespace sureflow::cli {
 namespace {
 
-constexpr size_t kShortTableRows = 12;
-
 // "0.0123" if it is exact, and otherwise "0.0123 (0.0119 to 0.0127)".
 std::string Brief(const v1::Estimate& figure) {
   if (figure.lower() == figure.upper()) return absl::StrFormat("%.6g", figure.value());

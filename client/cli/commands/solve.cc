@@ -5,7 +5,6 @@
 namespace sureflow::cli {
 namespace {
 
-constexpr size_t kShortTableRows = 12;
 constexpr size_t kShortListNames = 4;
 
 class SolveCommand final : public Question<v1::SolveRequest, v1::SolveResponse> {

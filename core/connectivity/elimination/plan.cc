@@ -13,7 +13,7 @@ namespace {
 constexpr double kCheapWorkPerNode = 200;
 
 // The states of k boundary nodes. A planar network has Catalan(k) partitions; real ones are close.
-std::vector<double> StateCounts(PlanOptions options) {
+std::vector<double> MostStates(PlanOptions options) {
   std::vector<double> counts = {1};
   for (int k = 0; k < options.most_slots; ++k) {
     counts.push_back(counts.back() * options.growth * (4 * k + 2) / (k + 2));
@@ -35,7 +35,7 @@ void AssignSlots(Plan& plan) {
 
 std::optional<Plan> PlanOf(const Adjacency& adjacency, const std::vector<int>& order,
                            PlanOptions options, const Budget& budget) {
-  const std::vector<double> most_states = StateCounts(options);
+  const std::vector<double> most_states = MostStates(options);
   std::vector<int> rank(order.size());
   for (int i = 0; i < order.size(); ++i) rank[order[i]] = i;
   Plan plan{.steps = std::vector<Step>(order.size())};

@@ -55,8 +55,7 @@ StateTree::StateTree(FlowProblem problem, std::span<const int> needed,
     if (splitter.state(link) == LinkState::kFree) splitter.SetUp(link);
   }
   constexpr size_t kBytesPerNode = 3 * sizeof(Node);  // Leaves the vector room to grow.
-  Recorder recorder(nodes_, needed,
-                    budget.memory_bytes() / kBytesPerNode);
+  Recorder recorder(nodes_, needed, budget.memory_bytes() / kBytesPerNode);
   termination_ = DecomposeDepthFirst(splitter, recorder, budget);
   if (recorder.full()) termination_ = Termination::kMemoryLimit;
 }

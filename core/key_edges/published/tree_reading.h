@@ -6,9 +6,8 @@
 
 #include "core/base/budget.h"
 #include "core/key_edges/evaluator.h"
-#include "core/key_edges/published/state_tree.h"
-
 #include "core/key_edges/key_edges.h"
+#include "core/key_edges/published/state_tree.h"
 
 namespace sureflow {
 

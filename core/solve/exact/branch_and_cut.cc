@@ -130,9 +130,9 @@ int64_t BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop
     const double taken_bound = node->bound;
     Load(worker, *node);
     do {
- node = Explore(worker, *std::move(node));
- } while (node && go_on());
- if (node) open_.Park(*std::move(node));
+      node = Explore(worker, *std::move(node));
+    } while (node && go_on());
+    if (node) open_.Park(*std::move(node));
     open_.Finish(taken_bound);
     if (open_.bytes() > budget_.memory_bytes() / 2) out_of_memory_ = true;
   }

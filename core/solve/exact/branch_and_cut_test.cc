@@ -39,7 +39,8 @@ void Enumerate(FlowProblem problem, double paid, double& least) {
       Enumerate(opened, paid + data.weight, least);
     }
     problem.graph.SetCapacity(link, 0);
-    if (Residual(problem.graph).Push(problem.source, problem.sink, problem.demand) < problem.demand) return;
+    if (Residual(problem.graph).Push(problem.source, problem.sink, problem.demand) < problem.demand)
+      return;
   }
 }
 
@@ -55,12 +56,15 @@ FlowProblem MediumProblem(int seed) {
     if (seed % 5 == 0) edge.chance = Chance::Working(0.9);
     if (seed % 7 == 0 && random.Bernoulli(0.15)) edge.chance = Chance();
     if (seed % 4 == 0 && seed % 3 != 2 && random.Bernoulli(0.3)) edge.directed = false;
-    if (seed % 11 == 0) edge.capacity = *edge.capacity * (random.Bernoulli(0.8) ? 1e9 : 1) + random.Below(3);
-    if (seed % 13 == 0 && random.Bernoulli(0.5)) edge.chance = Chance::Failing(1e-9 * (1 + random.Uniform()));
+    if (seed % 11 == 0)
+      edge.capacity = *edge.capacity * (random.Bernoulli(0.8) ? 1e9 : 1) + random.Below(3);
+    if (seed % 13 == 0 && random.Bernoulli(0.5))
+      edge.chance = Chance::Failing(1e-9 * (1 + random.Uniform()));
   }
   if (seed % 2 == 0) {
     const Network whole = MustCreate(spec);
-    spec.demand = std::ceil(0.7 * whole.scale().ToValue(FlowModel::Create(whole, Budget())->problem().demand));
+    spec.demand = std::ceil(
+        0.7 * whole.scale().ToValue(FlowModel::Create(whole, Budget())->problem().demand));
   }
   return FlowModel::Create(MustCreate(spec), Budget())->problem();
 }

@@ -26,21 +26,23 @@ void OpenNodes::Push(TreeNode node) {
 }
 
 void OpenNodes::Park(TreeNode node) {
- const std::scoped_lock lock(mutex_);
- parked_.push_back(std::move(node));
- changed_.notify_one();
+  const std::scoped_lock lock(mutex_);
+  parked_.push_back(std::move(node));
+  changed_.notify_one();
 }
 
 void OpenNodes::Clear() {
   const std::scoped_lock lock(mutex_);
   heap_.clear();
- parked_.clear();
+  parked_.clear();
   bytes_ = 0;
 }
 
 std::optional<TreeNode> OpenNodes::Take(double cutoff) {
   std::unique_lock lock(mutex_);
-  const auto has_node = [&] { return !parked_.empty() || (!heap_.empty() && heap_[0].bound < cutoff); };
+  const auto has_node = [&] {
+    return !parked_.empty() || (!heap_.empty() && heap_[0].bound < cutoff);
+  };
   // The wait is bounded in case another thread ends by an exception.
   changed_.wait_for(lock, std::chrono::milliseconds(20),
                     [&] { return has_node() || taken_.empty(); });
@@ -70,7 +72,7 @@ double OpenNodes::LeastWaiting() const {
 double OpenNodes::Bound() const {
   const std::scoped_lock lock(mutex_);
   double least = heap_.empty() ? std::numeric_limits<double>::infinity() : heap_[0].bound;
- for (const TreeNode& node : parked_) least = std::min(least, node.bound);
+  for (const TreeNode& node : parked_) least = std::min(least, node.bound);
   return taken_.empty() ? least : std::min(least, *taken_.begin());
 }
 

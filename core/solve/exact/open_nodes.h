@@ -36,8 +36,8 @@ class OpenNodes {
  public:
   void Push(TreeNode node);
   // Puts back a node in the middle of a dive; it will be taken before any other.
- void Park(TreeNode node);
- void Clear();
+  void Park(TreeNode node);
+  void Clear();
 
   // The node of least bound under `cutoff`. While there is none but others are being explored, it
   // waits for them. The caller must Finish what it takes, after pushing all that is left of it.
@@ -54,7 +54,7 @@ class OpenNodes {
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<TreeNode> heap_;
- std::vector<TreeNode> parked_;
+  std::vector<TreeNode> parked_;
   std::multiset<double> taken_;
   size_t bytes_ = 0;
 };

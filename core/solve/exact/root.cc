@@ -125,7 +125,7 @@ void BranchAndCut::EndRoot(Worker& worker) {
 }
 
 bool BranchAndCut::ShouldTryFlows() const {
-  if (stage_ != Stage::kFirstTree || out_of_memory_ ) return false;
+  if (stage_ != Stage::kFirstTree || out_of_memory_) return false;
   const double left = (incumbent_.cutoff() - bound()) / (incumbent_.cutoff() - first_root_.bound);
   const double spent =
       static_cast<double>(counts().work) / static_cast<double>(first_root_.work + 1'000'000);
