@@ -21,6 +21,17 @@ build/build.ninja: | packages
 	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
+# Installing the Python package generates its stubs.
+.venv/sureflow.ready: .venv/clients.ready $(wildcard proto/sureflow/v1/*.proto)
+	.venv/bin/pip install --quiet --disable-pip-version-check --no-build-isolation -e client/python
+	@touch $@
+
+# The peers need another Protobuf than the Python client's tools do.
+.venv/bench/ready: requirements/bench.txt | packages
+	python3 -m venv .venv/bench
+	.venv/bench/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
 demo: all
 	build/sureflow solve examples/grid.csv
 
@@ -30,18 +41,18 @@ test: build/build.ninja .venv/test.ready
 	@scripts/install-packages haproxy
 	.venv/bin/pytest tests --quiet
 
-test-clients: all .venv/clients.ready
+test-clients: all .venv/sureflow.ready
 	scripts/test-clients
 
-test-release: all .venv/clients.ready
+test-release: all .venv/sureflow.ready
 	scripts/test-clients -m release
 
-lint: all .venv/lint.ready
+lint: all .venv/lint.ready .venv/sureflow.ready
 	scripts/lint
 
 # make bench ARGS="--cases FOLDER --suite proof"; without ARGS, on generated networks.
-bench: all .venv/bench.ready
-	.venv/bin/python bench/solve.py $(ARGS)
+bench: all .venv/bench/ready
+	.venv/bench/bin/python bench/solve.py $(ARGS)
 
 package: build/build.ninja .venv/package.ready
 	JOBS=$(JOBS) scripts/package

@@ -15,7 +15,7 @@ Amount LossAt(const LevelTable& table, int level) {
 }
 
 // The finest unit that keeps the convolution cheap. A cut that is likely to matter gets more time.
-Amount UnitFor(const LevelProblem& problem, const Cut& cut) {
+Amount UnitFor(const LevelProblem& problem, const WeakCut& cut) {
   Amount common = 0;
   int64_t levels = 0;
   double mean = 0;
@@ -35,7 +35,7 @@ Amount UnitFor(const LevelProblem& problem, const Cut& cut) {
   return common * (cut.slack / common / cells + 1);
 }
 
-void Assess(const LevelProblem& problem, Cut& cut) {
+void Assess(const LevelProblem& problem, WeakCut& cut) {
   cut.holds = {1, 0};
   cut.mean_deficit = 0;
   if (cut.links.empty()) return;
@@ -55,7 +55,7 @@ void Assess(const LevelProblem& problem, Cut& cut) {
 }
 
 // Whether any outage at all makes it fall short. Other cuts gain nothing from such links.
-bool HasNoReserve(const LevelProblem& problem, const Cut& cut) {
+bool HasNoReserve(const LevelProblem& problem, const WeakCut& cut) {
   return std::ranges::all_of(cut.links, [&](int link) {
     return LossAt(problem.tables[link], problem.tables[link].top() - 1) > cut.slack;
   });
@@ -64,7 +64,7 @@ bool HasNoReserve(const LevelProblem& problem, const Cut& cut) {
 }  // namespace
 
 // Keeps the distribution of the loss up to the slack, and only the totals of what goes beyond.
-void ConvolveLosses(const std::vector<LevelTable>& tables, Cut& cut) {
+void ConvolveLosses(const std::vector<LevelTable>& tables, WeakCut& cut) {
   cut.holds = {1, 0};
   cut.mean_deficit = 0;
   const int64_t cells = cut.slack / cut.unit + 1;
@@ -92,8 +92,9 @@ void ConvolveLosses(const std::vector<LevelTable>& tables, Cut& cut) {
   cut.holds.up = std::accumulate(held.begin(), held.end(), 0.0);
 }
 
-std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side) {
-  Cut cut{.slack = -problem.top.demand};
+std::optional<WeakCut> CutAround(const LevelProblem& problem,
+                                 const std::vector<bool>& source_side) {
+  WeakCut cut{.slack = -problem.top.demand};
   Amount most_loss = 0;
   for (int i = 0; i < problem.top.graph.num_links(); ++i) {
     const Link& link = problem.top.graph.link(i);
@@ -108,13 +109,14 @@ std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool
   return cut;
 }
 
-std::vector<Cut> ObviousCuts(const LevelProblem& problem, const Budget& budget) {
-  std::vector<Cut> cuts;
+std::vector<WeakCut> ObviousCuts(const LevelProblem& problem, const Budget& budget) {
+  std::vector<WeakCut> cuts;
   for (const bool round_sink : {true, false}) {
     std::vector<bool> source_side(problem.top.graph.num_nodes(), round_sink);
     source_side[problem.top.source] = true;
     source_side[problem.top.sink] = false;
-    if (std::optional<Cut> cut = CutAround(problem, source_side)) cuts.push_back(*std::move(cut));
+    if (std::optional<WeakCut> cut = CutAround(problem, source_side))
+      cuts.push_back(*std::move(cut));
   }
   FlowRepair repair(problem.top, budget);
   const int64_t most_work = 2'000'000 + 200 * std::ssize(problem.tables);
@@ -130,13 +132,13 @@ std::vector<Cut> ObviousCuts(const LevelProblem& problem, const Budget& budget) 
   return cuts;
 }
 
-CutSet::CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const Budget& budget)
+CutSet::CutSet(const LevelProblem& problem, std::vector<WeakCut> candidates, const Budget& budget)
     : problem_(&problem), cut_of_link_(problem.tables.size(), -1) {
   // Returns whether the cut lost any link.
-  const auto drop_counted = [&](Cut& cut) {
+  const auto drop_counted = [&](WeakCut& cut) {
     return std::erase_if(cut.links, [&](int link) { return cut_of_link_[link] >= 0; }) > 0;
   };
-  const auto take = [&](Cut& cut) {
+  const auto take = [&](WeakCut& cut) {
     if (cut.holds.down > 0) {
       for (const int link : cut.links) cut_of_link_[link] = 0;
       cuts_.push_back(cut);
@@ -144,7 +146,7 @@ CutSet::CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const B
     cut.links.clear();
   };
   for (const bool without_reserve : {true, false}) {
-    for (Cut& cut : candidates) {
+    for (WeakCut& cut : candidates) {
       if (budget.Expired()) break;
       if (without_reserve && !HasNoReserve(problem, cut)) continue;
       drop_counted(cut);
@@ -152,8 +154,9 @@ CutSet::CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const B
       if (without_reserve) take(cut);
     }
   }
-  std::ranges::stable_sort(candidates, std::greater(), [](const Cut& c) { return c.holds.down; });
-  for (Cut& cut : candidates) {
+  std::ranges::stable_sort(candidates, std::greater(),
+                           [](const WeakCut& c) { return c.holds.down; });
+  for (WeakCut& cut : candidates) {
     if (budget.Expired()) break;
     if (drop_counted(cut)) Assess(problem, cut);
     if (!cut.links.empty()) take(cut);
@@ -161,7 +164,7 @@ CutSet::CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const B
 
   // With the deep deficits first, the first to occur is usually the largest.
   std::ranges::stable_sort(cuts_, std::greater(),
-                           [](const Cut& cut) { return cut.mean_deficit / cut.holds.down; });
+                           [](const WeakCut& cut) { return cut.mean_deficit / cut.holds.down; });
   for (int index = 0; index < cuts_.size(); ++index) {
     for (const int link : cuts_[index].links) cut_of_link_[link] = index;
     mean_floor_ += all_hold_.up * cuts_[index].mean_deficit;

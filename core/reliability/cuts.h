@@ -19,7 +19,7 @@ namespace sureflow {
 using Outage = FlowRepair::Resize;
 
 // Some of the links across a cut, the others being taken at their top levels.
-struct Cut {
+struct WeakCut {
   std::vector<int> links;
   Amount slack = 0;  // The capacity that it can lose and still carry the demand.
   Amount unit = 1;   // Each link's loss is rounded down to a multiple of this.
@@ -28,20 +28,20 @@ struct Cut {
 };
 
 // Sets `holds` and `mean_deficit`. Cost: the number of levels times slack / unit.
-void ConvolveLosses(const std::vector<LevelTable>& tables, Cut& cut);
+void ConvolveLosses(const std::vector<LevelTable>& tables, WeakCut& cut);
 
 // The cut between the nodes marked in `source_side` and the rest, if it can fall short at all.
-std::optional<Cut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side);
+std::optional<WeakCut> CutAround(const LevelProblem& problem, const std::vector<bool>& source_side);
 
 // The cuts round the two terminals, and one for each link whose loss alone lowers the flow.
-std::vector<Cut> ObviousCuts(const LevelProblem& problem, const Budget& budget);
+std::vector<WeakCut> ObviousCuts(const LevelProblem& problem, const Budget& budget);
 
 class CutSet {
  public:
   CutSet() = default;
   // Takes the likeliest candidates first, and from each later one the links not yet counted. If
   // the budget ends it takes fewer.
-  CutSet(const LevelProblem& problem, std::vector<Cut> candidates, const Budget& budget);
+  CutSet(const LevelProblem& problem, std::vector<WeakCut> candidates, const Budget& budget);
 
   // The deficit of the first cut that falls short, or 0. `losses` is scratch space.
   Amount Floor(std::span<const Outage> outages, std::vector<Amount>& losses) const;
@@ -51,7 +51,7 @@ class CutSet {
 
  private:
   const LevelProblem* problem_ = nullptr;
-  std::vector<Cut> cuts_;
+  std::vector<WeakCut> cuts_;
   std::vector<int> cut_of_link_;
   Chance all_hold_;
   double mean_floor_ = 0;

@@ -107,7 +107,7 @@ double HeavyLosses::ChooseTilt(const LevelProblem& problem) {
 
 void HeavyLosses::WorkOutTables(const LevelProblem& problem) {
   std::vector<LevelTable> carried;  // What each link still carries of its amount, in units.
-  Cut cut{.slack = surplus_};
+  WeakCut cut{.slack = surplus_};
   for (int link = 0; link < amounts_.size(); ++link) {
     const LevelTable& table = problem.tables[link];
     std::vector<Level> units;

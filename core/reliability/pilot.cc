@@ -16,7 +16,8 @@ constexpr int kEnoughFailures = 24;
 constexpr int64_t kMostPilotWork = 400'000;
 
 // Adds the minimum cuts nearest to each terminal in a state that falls short.
-void AddMinimumCuts(const LevelProblem& problem, const FlowRepair& repair, std::vector<Cut>& cuts) {
+void AddMinimumCuts(const LevelProblem& problem, const FlowRepair& repair,
+                    std::vector<WeakCut>& cuts) {
   Residual residual(problem.top.graph);
   for (int link = 0; link < problem.tables.size(); ++link) {
     residual.SetLink(link, repair.capacity(link), repair.flow(link));
@@ -24,9 +25,11 @@ void AddMinimumCuts(const LevelProblem& problem, const FlowRepair& repair, std::
   std::vector<bool> far_side = residual.Reaching(problem.top.sink);
   far_side.flip();
   for (const std::vector<bool>& side : {residual.ReachableFrom(problem.top.source), far_side}) {
-    std::optional<Cut> cut = CutAround(problem, side);
+    std::optional<WeakCut> cut = CutAround(problem, side);
     if (!cut) continue;
-    const auto same = [&](const Cut& c) { return c.slack == cut->slack && c.links == cut->links; };
+    const auto same = [&](const WeakCut& c) {
+      return c.slack == cut->slack && c.links == cut->links;
+    };
     if (std::ranges::none_of(cuts, same)) cuts.push_back(*std::move(cut));
   }
 }
@@ -35,7 +38,7 @@ void AddMinimumCuts(const LevelProblem& problem, const FlowRepair& repair, std::
 
 Pilot RunPilot(const LevelProblem& problem, const Budget& budget) {
   if (budget.Expired()) return {.work_per_sample = 1};
-  std::vector<Cut> candidates = ObviousCuts(problem, budget);
+  std::vector<WeakCut> candidates = ObviousCuts(problem, budget);
   const size_t obvious = candidates.size();
   Pilot pilot{.cuts = CutSet(problem, candidates, budget)};
 

@@ -24,7 +24,7 @@ bool CanGoOn(const Descent& descent) { return !descent.finished() && !descent.bl
 }  // namespace
 
 Planner::Planner(const LevelProblem& problem, const ReliabilityOptions& options, Proof& proof)
-    : problem_(problem), options_(options), proof_(proof), target_(options) {}
+    : problem_(problem), options_(options), proof_(proof), precision_(options) {}
 
 void Planner::Step(Descent& descent, int64_t most_work, const Budget& budget) {
   if (budget.Expired()) return descent.Abandon();
@@ -43,8 +43,8 @@ void Planner::Step(Descent& descent, int64_t most_work, const Budget& budget) {
 }
 
 bool Planner::Met() const {
-  return target_.OfFigures(proof_.figures()) <= 1 &&
-         target_.OfLinks(proof_.links(), proof_.figures()) <= 1;
+  return precision_.OfFigures(proof_.figures()) <= 1 &&
+         precision_.OfLinks(proof_.links(), proof_.figures()) <= 1;
 }
 
 // Once little is left over, the last passes are nearly as long as the whole walk, so it is tried
@@ -75,7 +75,7 @@ void Planner::ProveExactly(const Budget& budget) {
   if (joint.finished()) return;
   if (options_.unmet_demand == 0) ProveReliability(budget);
   while (options_.shortfall && !joint.finished() && !budget.Expired() && !out_of_memory_) {
-    const bool good_enough = target_.OfShortfall(proof_.figures()) <= 1;
+    const bool good_enough = precision_.OfShortfall(proof_.figures()) <= 1;
     if (good_enough && (joint.blocked() || joint.work() >= kLastDigitsWork)) return;
     Step(joint, good_enough ? kLastDigitsWork : kAnyWork, budget);
   }
@@ -84,13 +84,13 @@ void Planner::ProveExactly(const Budget& budget) {
 void Planner::ProveToTarget(const Budget& budget) {
   Descent plain(false);
   const auto met_but_for_shortfall = [&] {
-    return target_.OfUnreliability(proof_.figures()) <= 1 &&
-           target_.OfLinks(proof_.links(), proof_.figures()) <= 1;
+    return precision_.OfUnreliability(proof_.figures()) <= 1 &&
+           precision_.OfLinks(proof_.links(), proof_.figures()) <= 1;
   };
   // The two advance in turn, so that both figures have bounds when the budget ends.
   Descent joint(true);
   while (!Met() && !budget.Expired() && !out_of_memory_) {
-    const bool needs_shortfall = target_.OfShortfall(proof_.figures()) > 1;
+    const bool needs_shortfall = precision_.OfShortfall(proof_.figures()) > 1;
     const bool joint_next =
         needs_shortfall && (met_but_for_shortfall() || 4 * joint.work() < plain.work());
     Descent& descent = joint_next ? joint : plain;
@@ -116,10 +116,10 @@ double Planner::SamplingWork(const Masses& masses, double sampled_probability) c
   double guess =
       std::clamp(pilot_->cuts.all_hold().down + pilot_->unexplained, proved.lower, proved.upper);
   guess = std::max(guess, proved.upper * 1e-6);
-  const double error = target_.relative_error();
+  const double error = precision_.relative_error();
   // Roughly what the shortfall needs.
   double samples = options_.shortfall ? 0.2 * sampled_probability / guess / (error * error) : 0;
-  if (masses.open > 0 && target_.OfUnreliability(proof_.figures()) > 1) {
+  if (masses.open > 0 && precision_.OfUnreliability(proof_.figures()) > 1) {
     const double share = std::clamp((guess - masses.failing) / masses.open, 0.0, 0.9);
     const double precision = error * guess / masses.open;
     const double open_samples = (3.84 * share * (1 - share) / precision + 2.4) / precision;
@@ -145,10 +145,10 @@ double Planner::WorkByFrame() const {
 void Planner::ProveWhileCheaper(Descent& descent, const Budget& budget) {
   while (CanGoOn(descent) && (must_sample_ || !Met())) {
     double sampling = std::min(WorkByCuts(), WorkByFrame());
-    if (!must_sample_ && target_.OfLinks(proof_.links(), proof_.figures()) > 1) {
-      const double wanted = target_.relative_error() * proof_.figures().unreliability.upper;
+    if (!must_sample_ && precision_.OfLinks(proof_.links(), proof_.figures()) > 1) {
+      const double wanted = precision_.relative_error() * proof_.figures().unreliability.upper;
       sampling = std::max(sampling, 0.1 * static_cast<double>(proof_.links().size()) / wanted /
-                                        target_.relative_error());
+                                        precision_.relative_error());
     }
     double allowed = 0.1 * sampling;
     if (!must_sample_ && descent.converging()) {
@@ -184,7 +184,7 @@ std::optional<SamplingDesign> Planner::ProveOrPlan(const Budget& budget) {
     PilotOnce(half);
     ProveWhileCheaper(last, half);
   }
-  if (target_.OfFigures(proof_.figures()) <= 1 || budget.Expired()) return std::nullopt;
+  if (precision_.OfFigures(proof_.figures()) <= 1 || budget.Expired()) return std::nullopt;
   PilotOnce(half);
   return CheaperDesign(budget.WithShareOfTime(0.3));
 }

@@ -8,8 +8,8 @@
 
 #include "core/base/budget.h"
 #include "core/reliability/pilot.h"
+#include "core/reliability/precision.h"
 #include "core/reliability/proof.h"
-#include "core/reliability/target.h"
 
 namespace sureflow {
 
@@ -50,7 +50,7 @@ class Planner {
   const LevelProblem& problem_;
   const ReliabilityOptions& options_;
   Proof& proof_;
-  Target target_;
+  Precision precision_;
   bool must_sample_ = false;
   bool out_of_memory_ = false;
   std::optional<Pilot> pilot_;

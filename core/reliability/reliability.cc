@@ -58,7 +58,7 @@ class Run {
       : problem_(problem),
         options_(options),
         budget_(budget),
-        target_(options),
+        precision_(options),
         must_sample_(options.samples > 0 || options.method == ReliabilityMethod::kSample ||
                      options.method == ReliabilityMethod::kPlainSample),
         proved_(UnknownFigures(problem)),
@@ -120,18 +120,18 @@ class Run {
   void Sample() {
     const bool links = options_.judged_links > 0 && !budget_.Expired() &&
                        (must_sample_ || (options_.method == ReliabilityMethod::kAuto &&
-                                         target_.OfLinks(proved_links_, proved_) > 1));
+                                         precision_.OfLinks(proved_links_, proved_) > 1));
     if (design_ && !budget_.Expired()) {
       const bool share = links && options_.samples == 0;
       Sampler sampler(*design_, {options_.seed, options_.shortfall},
                       share ? budget_.WithShareOfTime(0.5) : budget_);
-      Draw(sampler, "sampling", [&] { return target_.OfFigures(BestFigures()); });
+      Draw(sampler, "sampling", [&] { return precision_.OfFigures(BestFigures()); });
     }
     if (!links || budget_.Expired()) return;
     if (!unreduced_) unreduced_ = Unreduced(problem_);
     const SamplingDesign plain(*unreduced_, CutSet());
     Sampler sampler(plain, {.seed = options_.seed, .judged_links = options_.judged_links}, budget_);
-    Draw(sampler, "importance", [&] { return target_.OfLinks(BestLinks(), BestFigures()); });
+    Draw(sampler, "importance", [&] { return precision_.OfLinks(BestLinks(), BestFigures()); });
   }
 
   // Draws in rounds whose sizes depend only on the samples so far, until `distance` is at most 1.
@@ -174,9 +174,9 @@ class Run {
       const auto finer =
           proved_.unreliability.lower < 0.5 ? &Figures::unreliability : &Figures::reliability;
       reliability = design_->masses().open > 0 &&
-                    Prefers(sampled.*finer, proved_.*finer, target_.OfUnreliability(proved_));
+                    Prefers(sampled.*finer, proved_.*finer, precision_.OfUnreliability(proved_));
       shortfall = options_.shortfall &&
-                  Prefers(sampled.shortfall, proved_.shortfall, target_.OfShortfall(proved_));
+                  Prefers(sampled.shortfall, proved_.shortfall, precision_.OfShortfall(proved_));
       if (reliability) best.reliability = Within(sampled.reliability, proved_.reliability);
       if (reliability) best.unreliability = Within(sampled.unreliability, proved_.unreliability);
       if (shortfall) best.shortfall = Within(sampled.shortfall, proved_.shortfall);
@@ -234,7 +234,8 @@ class Run {
     if (exact && (!options_.shortfall || result.shortfall_method == Method::kExact)) {
       return Termination::kOptimal;
     }
-    bool reached = target_.OfFigures(figures) <= 1 && target_.OfLinks(result.links, figures) <= 1 &&
+    bool reached = precision_.OfFigures(figures) <= 1 &&
+                   precision_.OfLinks(result.links, figures) <= 1 &&
                    (exact || options_.method != ReliabilityMethod::kExact ||
                     (result.links.empty() && AtFullPrecision(figures)));
     if (options_.samples > 0) {
@@ -252,7 +253,7 @@ class Run {
   const FlowProblem& problem_;
   const ReliabilityOptions& options_;
   const Budget& budget_;
-  Target target_;
+  Precision precision_;
   bool must_sample_;
   std::optional<Reduction> reduction_;
   std::optional<LevelProblem> unreduced_;

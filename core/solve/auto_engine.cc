@@ -20,8 +20,8 @@ class Engine {
         budget_(budget),
         presolved_(problem.graph, problem.flow) {
     size_t links = 0;
-    for (const Part& part : presolved_.parts()) links += part.graph.num_links();
-    for (const Part& part : presolved_.parts()) {
+    for (const Subproblem& part : presolved_.parts()) links += part.graph.num_links();
+    for (const Subproblem& part : presolved_.parts()) {
       const size_t memory = budget.memory_bytes() / links * part.graph.num_links();
       searches_.emplace_back(part, budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
     }

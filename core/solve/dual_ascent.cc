@@ -146,7 +146,7 @@ Ascent AscendDual(const ArcModel& model, const AscentOptions& options, const Bud
 double QuickBound(const FlowProblem& problem, const Budget& budget) {
   const Presolved presolved(problem.graph, problem.flow);
   double bound = presolved.fixed_weight();
-  for (const Part& part : presolved.parts()) {
+  for (const Subproblem& part : presolved.parts()) {
     if (budget.Expired()) break;
     const ArcModel model(part.graph, part.flow);
     bound += std::max(AscendDual(model, {}, budget.WithShareOfTime(0.5)).bound,

@@ -10,7 +10,7 @@
 
 namespace sureflow {
 
-PartSearch::PartSearch(const Part& part, const Budget& budget)
+PartSearch::PartSearch(const Subproblem& part, const Budget& budget)
     : graph_(part.graph),
       budget_(budget),
       model_(part.graph, part.flow),

@@ -18,7 +18,7 @@ namespace sureflow {
 class PartSearch {
  public:
   // `part` must outlive this.
-  PartSearch(const Part& part, const Budget& budget);
+  PartSearch(const Subproblem& part, const Budget& budget);
 
   // The first call finds a good flow and a first bound; each later one is a round of search.
   void Step();

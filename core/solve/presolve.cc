@@ -9,7 +9,7 @@
 
 namespace sureflow {
 
-// Turns one block after another into a Part, merging its chains.
+// Turns one block after another into a Subproblem, merging its chains.
 class Presolved::PartBuilder {
  public:
   PartBuilder(const FlowGraph& graph, Presolved& out)

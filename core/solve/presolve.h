@@ -12,7 +12,7 @@
 
 namespace sureflow {
 
-struct Part {
+struct Subproblem {
   FlowGraph graph;
   LinkFlow flow;  // It has no cycle, and is no heavier than the flow that was given.
 };
@@ -24,7 +24,7 @@ class Presolved {
   // The weight of the links outside the parts, which no flow can avoid.
   double fixed_weight() const { return fixed_weight_; }
   // Smallest first.
-  const std::vector<Part>& parts() const { return parts_; }
+  const std::vector<Subproblem>& parts() const { return parts_; }
 
   // The flow on the whole graph, given one flow for each part.
   LinkFlow Restore(const std::vector<LinkFlow>& part_flows) const;
@@ -40,7 +40,7 @@ class Presolved {
 
   LinkFlow flow_;
   double fixed_weight_ = 0;
-  std::vector<Part> parts_;
+  std::vector<Subproblem> parts_;
   std::vector<Member> members_;
 };
 

@@ -12,9 +12,9 @@ namespace sureflow {
 bool AtFullPrecision(const Figures& figures);
 
 // Each function gives the width of an interval over the width wanted: at most 1 is good enough.
-class Target {
+class Precision {
  public:
-  explicit Target(const ReliabilityOptions& options);
+  explicit Precision(const ReliabilityOptions& options);
 
   double relative_error() const { return relative_error_; }
   double OfUnreliability(const Figures& figures) const;

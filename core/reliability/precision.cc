@@ -1,4 +1,4 @@
-#include "core/reliability/target.h"
+#include "core/reliability/precision.h"
 
 #include <algorithm>
 
@@ -22,28 +22,28 @@ bool AtFullPrecision(const Figures& figures) {
 }
 
 // A fixed number of samples must give the same answer whatever relative error comes with it.
-Target::Target(const ReliabilityOptions& options)
+Precision::Precision(const ReliabilityOptions& options)
     : relative_error_(options.samples > 0 ? ReliabilityOptions().relative_error
                                           : options.relative_error),
       shortfall_(options.shortfall),
       unmet_demand_(static_cast<double>(options.unmet_demand)) {}
 
-double Target::OfUnreliability(const Figures& figures) const {
+double Precision::OfUnreliability(const Figures& figures) const {
   if (unmet_demand_ > 0) return 0;
   return Ratio(HalfWidth(figures.unreliability), relative_error_ * figures.unreliability.value);
 }
 
-double Target::OfShortfall(const Figures& figures) const {
+double Precision::OfShortfall(const Figures& figures) const {
   if (!shortfall_) return 0;
   return Ratio(HalfWidth(figures.shortfall),
                kLooser * relative_error_ * (unmet_demand_ + figures.shortfall.value));
 }
 
-double Target::OfFigures(const Figures& figures) const {
+double Precision::OfFigures(const Figures& figures) const {
   return std::max(OfUnreliability(figures), OfShortfall(figures));
 }
 
-double Target::OfLinks(std::span<const LinkFigures> links, const Figures& figures) const {
+double Precision::OfLinks(std::span<const LinkFigures> links, const Figures& figures) const {
   double widest = 0;
   double greatest = 0;
   for (const LinkFigures& link : links) {
