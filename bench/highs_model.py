@@ -1,7 +1,8 @@
 """The textbook mixed-integer model of the most reliable flow, and HiGHS on it.
 
-A binary y and a flow x for each arc (two arcs for an undirected edge), x <= min(capacity, demand) y,
-conservation, and the sum of -ln(p) y to minimise, with the largest weight scaled to 10^4.
+A binary y and a flow x for each arc (two arcs for an undirected edge), conservation,
+x <= min(capacity, demand) y, and the sum of -ln(p) y to minimise, with the largest weight scaled
+to 10^4.
 """
 
 from __future__ import annotations

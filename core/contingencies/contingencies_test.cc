@@ -45,7 +45,7 @@ std::map<Elements, double> BruteForce(const Network& network, const Contingencie
   }
   std::map<Elements, Amount> flows = {{{}, FlowWithout(network, {})}};
   for (const auto& [element, unused] : down) {
-    for (auto [set, flow] : std::map(flows)) {
+    for (const auto& [set, flow] : std::map(flows)) {
       Elements larger = set;
       larger.insert(element);
       if (larger.size() <= options.order) flows[larger] = FlowWithout(network, larger);

@@ -1,3 +1,6 @@
 sureflow_module(solve DEPS sureflow_flow)
+target_compile_options(sureflow_solve PRIVATE -Wno-psabi)  # See core/base/vectors.h.
 # The simplex method lives on vectorised loops.
-target_compile_options(sureflow_solve PRIVATE $<$<NOT:$<BOOL:${SUREFLOW_SANITIZE}>>:-O3>)
+if(NOT SUREFLOW_SANITIZE)
+  target_compile_options(sureflow_solve PRIVATE -O3)
+endif()

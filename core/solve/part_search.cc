@@ -73,7 +73,7 @@ void PartSearch::Improve(int worker, int64_t work) {
   const int64_t end = improver.work() + work;
   const bool fresh = (rounds_ + worker) % 2 == 0 && improver.work() < 20 * work;
   if (fresh && KNOB(FRESH, 1)) improver.ScaleSlopes(exact_->hint(), 3, 0.1);
-  improver.Anneal(!fresh, std::max(work / 4, end - improver.work()));
+  improver.Anneal(exact_->hint(), !fresh, std::max(work / 4, end - improver.work()));
 }
 
 void PartSearch::Round() {

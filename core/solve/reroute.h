@@ -36,6 +36,7 @@ class Rerouter {
   double ChainWeight(int link) const;
 
   // What searches take an unused link to cost; its weight unless set. Infinity bars it.
+  double price(int link) const { return price_[link]; }
   void SetPrice(int link, double price) { price_[link] = price; }
 
   // Changes since the last Commit, oldest first. Undo keeps the first `count`.

@@ -145,7 +145,8 @@ class Counted final : public Task {
  public:
   Counted(Tally& tally, int most_threads) : tally_(tally), most_threads_(most_threads) {}
   void Run(const Budget& budget) override {
-    if ((tally_.threads_in_use += budget.threads()) > most_threads_) tally_.oversubscribed = true;
+    const int in_use = tally_.threads_in_use += budget.threads();
+    if (in_use > most_threads_) tally_.oversubscribed = true;
     if (!budget.Expired()) std::this_thread::sleep_for(200us);
     tally_.threads_in_use -= budget.threads();
     ran_ = true;

@@ -109,9 +109,10 @@ bool Soak(cli::Connection& connection, const Load& load) {
   // Arrivals do not wait for replies, as in a real overload.
   Random arrivals(1);
   const Stopwatch stopwatch;
-  for (double next = 0; next < load.seconds && in_flight.size() < kMostInFlight;
-       next -= std::log(1 - arrivals.Uniform()) / (kArrivalRate * load.workers)) {
+  double next = 0;
+  while (next < load.seconds && in_flight.size() < kMostInFlight) {
     Sleep(next - stopwatch.Seconds());
+    next -= std::log(1 - arrivals.Uniform()) / (kArrivalRate * load.workers);
     in_flight.push_back(std::async(std::launch::async, [&, seed = ++calls] {
       const Stopwatch waited;
       Outcome outcome = MakeCall(connection, hard, Random(seed));

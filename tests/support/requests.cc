@@ -95,7 +95,7 @@ class Filler {
     using R = pb::Reflection;
     const R& reflection = *message.GetReflection();
     const auto put = [&](auto set, auto add, auto value) {
-      (reflection.*(field.is_repeated() ? add : set))(&message, &field, value);
+      (reflection.*(field.is_repeated() ? add : set))(&message, &field, std::move(value));
     };
     switch (field.cpp_type()) {
       case Field::CPPTYPE_INT32:

@@ -95,16 +95,6 @@ std::vector<double> BranchAndCut::hint() const {
   return hint_;
 }
 
-std::vector<double> BranchAndCut::WeightThrough() const {
-  std::vector<double> least(num_links_, std::numeric_limits<double>::infinity());
-  const std::scoped_lock lock(mutex_);
-  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
-    double& link = least[LinkOf(model_.origin[arc])];
-    link = std::min(link, bound_if_open_[arc]);
-  }
-  return least;
-}
-
 bool BranchAndCut::Route(CutLoop& loop) {
   const std::optional<LinkFlow> flow = loop.RouteOrCut();
   if (flow && incumbent_.Offer(model_.ToLinkFlow(*flow, num_links_)))

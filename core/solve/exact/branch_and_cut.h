@@ -54,8 +54,6 @@ class BranchAndCut {
 
   // Per link, its y in a recent relaxation; empty before the first.
   std::vector<double> hint() const;
-  // Per link, the least weight that a flow through it can have, as far as the root shows.
-  std::vector<double> WeightThrough() const;
 
  private:
   enum class Stage { kFirstRoot, kFirstTree, kRootWithFlows, kLastTree };

@@ -5,16 +5,6 @@
 #include <utility>
 
 namespace sureflow {
-namespace {
-
-// The inverse and its saved copy, with room to grow, may take half of the memory.
-int LargestBasis(const Budget& budget) {
-  constexpr double kBytesPerCell = 64;
-  return static_cast<int>(std::clamp(
-      std::sqrt(static_cast<double>(budget.memory_bytes()) / kBytesPerCell), 16.0, 2000.0));
-}
-
-}  // namespace
 
 Relaxation::Relaxation(const ArcModel& model, bool has_flows, const Budget& budget)
     : model_(model),
@@ -22,7 +12,7 @@ Relaxation::Relaxation(const ArcModel& model, bool has_flows, const Budget& budg
              has_flows},
       variables_(model.num_arcs()),
       fixings_(model.num_arcs(), Fixing::kNone),
-      lp_(LayOutColumns(), LargestBasis(budget), budget) {
+      lp_(LayOutColumns(), budget) {
   if (has_flows) AddFlowRows();
 }
 
@@ -60,7 +50,7 @@ void Relaxation::AddFlowRows() {
     variables.y = lp_.AddRow({{variables.full, 1}, {variables.empty, 1}}, 0, 1);
   }
   for (int node = 0; node < model_.num_nodes(); ++node) {
-    std::vector<DualSimplex::Entry> entries;
+    std::vector<lp::Entry> entries;
     double scale = 1;
     for (const auto [step, to] : model_.graph.steps(node)) {
       const auto capacity = static_cast<double>(model_.arc(LinkOf(step)).capacity);
@@ -69,7 +59,7 @@ void Relaxation::AddFlowRows() {
       scale = std::max(scale, capacity);
     }
     if (entries.empty() && model_.balance[node] == 0) continue;
-    for (DualSimplex::Entry& entry : entries) entry.value /= scale;
+    for (lp::Entry& entry : entries) entry.value /= scale;
     const double balance = static_cast<double>(model_.balance[node]) / scale;
     lp_.AddRow(std::move(entries), balance, balance);
   }
@@ -87,7 +77,7 @@ void Relaxation::Fix(int arc, Fixing fixing) {
 
 void Relaxation::Add(SharedCut cut) {
   constexpr double kSmallest = 1e-7;  // Raising a coefficient keeps the cut valid.
-  std::vector<DualSimplex::Entry> entries;
+  std::vector<lp::Entry> entries;
   entries.reserve(cut->terms.size() * (has_flows() ? 2 : 1));
   double most = 0;
   const auto add = [&](int column, double value) {

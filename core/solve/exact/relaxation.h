@@ -21,7 +21,7 @@ enum class Fixing : char { kNone, kClosed, kOpen };
 
 class Relaxation {
  public:
-  using Outcome = DualSimplex::Outcome;
+  using Outcome = lp::DualSimplex::Outcome;
 
   // Arcs of capacity 0 are left out. `model` must outlive this.
   Relaxation(const ArcModel& model, bool has_flows, const Budget& budget);
@@ -29,7 +29,7 @@ class Relaxation {
   bool has_flows() const { return point_.has_flows; }
   // The arcs that have a weight and a capacity, and so a decision.
   const std::vector<int>& choices() const { return choices_; }
-  DualSimplex& lp() { return lp_; }
+  lp::DualSimplex& lp() { return lp_; }
 
   Fixing fixing(int arc) const { return fixings_[arc]; }
   void Fix(int arc, Fixing fixing);
@@ -75,7 +75,7 @@ class Relaxation {
   std::vector<int> free_arcs_;
   std::vector<Fixing> fixings_;
   double unit_ = 0;
-  DualSimplex lp_;
+  lp::DualSimplex lp_;
   std::vector<Row> cuts_;
 };
 

@@ -3,16 +3,45 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/vectors.h"
 #include "core/network/scale.h"
+#include "core/solve/knob.h"
 
 namespace sureflow {
 namespace {
 
-// Exact for whole numbers below 2^52, and without a library call.
-double FloorOfRatio(double a, double divisor) {
-  const double ratio = a / divisor;
-  const auto truncated = static_cast<double>(static_cast<Amount>(ratio));
-  return truncated > ratio ? truncated - 1 : truncated;
+// Number is double, or Four to try that many divisors at once.
+template <typename Number>
+Number Least(const Number& a, const Number& b) {
+  return a < b ? a : b;
+}
+
+template <typename Number>
+Number Greatest(const Number& a, const Number& b) {
+  return a > b ? a : b;
+}
+
+// Exact for whole numbers below 2^51, and without a library call.
+template <typename Number>
+Number FloorOfRatio(double a, const Number& divisor) {
+  constexpr double kNoFraction = 0x1.8p52;
+  const Number ratio = a / divisor;
+  const Number nearest = (ratio + kNoFraction) - kNoFraction;
+  return nearest > ratio ? nearest - 1 : nearest;
+}
+
+template <typename Number>
+BasicRounder<Number> RounderOf(double rhs, const Number& divisor) {
+  const Number below = FloorOfRatio(rhs - 1, divisor);
+  const Number remainder = rhs - below * divisor;
+  return {divisor, remainder, remainder * (below + 1)};
+}
+
+template <typename Number>
+Number Round(const BasicRounder<Number>& rounder, double coefficient) {
+  const Number whole = FloorOfRatio(coefficient, rounder.divisor);
+  return rounder.remainder * whole +
+         Least<Number>(rounder.remainder, coefficient - whole * rounder.divisor);
 }
 
 bool IsFull(const Crossing& arc, const Rounding& rounding, bool has_flows) {
@@ -34,54 +63,70 @@ double ShiftedDemand(std::span<const Crossing> arcs, double demand, const Roundi
 
 // Calls term(arc, constant, y, flow) with each arc's share of the left-hand side, choosing for each
 // the form that is smallest at the point.
-template <typename Term>
-void ForEachTerm(std::span<const Crossing> arcs, const Rounding& rounding, const Rounder& round,
-                 bool has_flows, Term term) {
-  double largest_needed = round.rhs;  // One arc with this coefficient satisfies the cut alone.
+template <typename Number, typename Term>
+void ForEachTerm(std::span<const Crossing> arcs, const Rounding& rounding,
+                 const BasicRounder<Number>& rounder, bool has_flows, Term term) {
+  const Number zero = {};
+  Number largest_needed = rounder.rhs;  // One arc with this coefficient satisfies the cut alone.
   for (const Crossing& arc : arcs) {
     const bool full = IsFull(arc, rounding, has_flows);
     if (arc.helps) {
       if (!full || arc.free) continue;
-      const double loss = round(-arc.capacity);
+      const Number loss = Round(rounder, -arc.capacity);
       largest_needed -= loss;
-      term(arc, loss, -loss, 0);
+      term(arc, loss, -loss, zero);
     } else if (full) {
-      const double gain = arc.free ? 0 : round(arc.capacity);
-      term(arc, gain, arc.capacity - gain, -1);
+      const Number gain = arc.free ? zero : Round(rounder, arc.capacity);
+      term(arc, gain, arc.capacity - gain, zero - 1);
     } else if (arc.flow > 0 && !arc.free && has_flows) {
-      const double loss = round(-arc.capacity);
-      if ((loss + arc.capacity) * arc.y >= arc.flow) continue;
-      largest_needed -= loss;
-      term(arc, 0, loss + arc.capacity, -1);
+      const Number loss = Round(rounder, -arc.capacity);
+      const auto pays = (loss + arc.capacity) * arc.y < arc.flow;
+      largest_needed -= pays ? loss : zero;
+      term(arc, zero, pays ? loss + arc.capacity : zero, pays ? zero - 1 : zero);
     }
   }
+  largest_needed = Greatest(largest_needed, zero);
   for (const Crossing& arc : arcs) {
     if (!arc.helps || IsFull(arc, rounding, has_flows)) continue;
-    const double gain = std::min(round(arc.capacity), std::max(largest_needed, 0.0));
-    if (has_flows && gain * arc.y > arc.flow + 1e-9 * gain) {
-      term(arc, 0, 0, 1);
-    } else {
-      term(arc, 0, gain, 0);
+    const Number gain = Least(Round(rounder, arc.capacity), largest_needed);
+    if (!has_flows) {
+      term(arc, zero, gain, zero);
+      continue;
     }
+    const auto by_flow = gain * arc.y > arc.flow + 1e-9 * gain;
+    term(arc, zero, by_flow ? zero : gain, by_flow ? zero + 1 : zero);
+  }
+}
+
+// Keeps in `best` the best rounding by any of four divisors, if it is better.
+SUREFLOW_VECTORISED void TryDivisors(std::span<const Crossing> arcs, double rhs, bool has_flows,
+                                     Rounding trial, const double* divisors, Rounding& best) {
+  const BasicRounder<Four> rounder = RounderOf(rhs, LoadFour(divisors));
+  Four missing = rounder.rhs;
+  Four scale = rounder.remainder;
+  ForEachTerm(arcs, trial, rounder, has_flows,
+              [&](const Crossing& arc, const Four& constant, const Four& y, const Four& flow) {
+                missing -= constant + y * arc.y + flow * arc.flow;
+                const Four full = y + flow * arc.capacity;
+                scale = Greatest(scale, Greatest(full, -full));
+              });
+  const Four violations = missing / scale;
+  for (int i = 0; i < 4; ++i) {
+    trial.violation = violations[i];
+    trial.divisor = divisors[i];
+    if (trial.violation > best.violation) best = trial;
   }
 }
 
 }  // namespace
 
-Rounder::Rounder(double rhs, double divisor) : divisor(divisor) {
-  const double below = FloorOfRatio(rhs - 1, divisor);
-  remainder = rhs - below * divisor;
-  this->rhs = remainder * (below + 1);
-}
+Rounder MakeRounder(double rhs, double divisor) { return RounderOf(rhs, divisor); }
 
-double Rounder::operator()(double coefficient) const {
-  const double whole = FloorOfRatio(coefficient, divisor);
-  return remainder * whole + std::min(remainder, coefficient - whole * divisor);
-}
+double Rounded(const Rounder& rounder, double coefficient) { return Round(rounder, coefficient); }
 
 Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_flows) {
-  constexpr int kMostDivisors = 5;
-  double divisors[kMostDivisors + 1];
+  const int kMostDivisors = KNOB(DIVS, 7);
+  double divisors[8];
   int count = 0;
   double largest = 0;
   for (const Crossing& arc : arcs) {
@@ -104,21 +149,8 @@ Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_fl
         continue;
       tried[num_tried++] = rhs;
       if (rhs <= 0 && helping_level > 1) break;
-      divisors[count] = std::max(largest, std::abs(rhs));
-      for (int i = 0; i <= count; ++i) {
-        if (divisors[i] == 0 || (i < count && divisors[i] == divisors[count])) continue;
-        trial.divisor = divisors[i];
-        const Rounder round(rhs, trial.divisor);
-        double missing = round.rhs;
-        double scale = round.remainder;
-        ForEachTerm(arcs, trial, round, has_flows,
-                    [&](const Crossing& arc, double constant, double y, double flow) {
-                      missing -= constant + y * arc.y + flow * arc.flow;
-                      scale = std::max(scale, std::abs(y + flow * arc.capacity));
-                    });
-        trial.violation = missing / scale;
-        if (trial.violation > best.violation) best = trial;
-      }
+      std::fill(divisors + count, std::end(divisors), std::max({largest, std::abs(rhs), 1.0}));
+      for (int i = 0; i <= count; i += 4) TryDivisors(arcs, rhs, has_flows, trial, divisors + i, best);
     }
     if (!has_flows) break;
   }
@@ -129,7 +161,7 @@ std::optional<Cut> RoundedCut(std::span<const Crossing> arcs, double demand, boo
                               const Rounding& rounding) {
   const double rhs = ShiftedDemand(arcs, demand, rounding, has_flows);
   if (std::isnan(rhs)) return std::nullopt;
-  const Rounder round(rhs, rounding.divisor);
+  const Rounder round = MakeRounder(rhs, rounding.divisor);
   Cut cut{.rhs = round.rhs};
   double scale = 0;
   ForEachTerm(arcs, rounding, round, has_flows,

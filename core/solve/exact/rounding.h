@@ -41,14 +41,17 @@ Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_fl
 std::optional<Cut> RoundedCut(std::span<const Crossing> arcs, double demand, bool has_flows,
                               const Rounding& rounding);
 
-// The rounding function: what an integer's coefficient becomes.
-struct Rounder {
-  Rounder(double rhs, double divisor);
-  double operator()(double coefficient) const;
-
-  double divisor;
-  double remainder;  // Of the right-hand side, in (0, divisor].
-  double rhs;        // After rounding.
+// The rounding function of one right-hand side and divisor.
+template <typename Number>
+struct BasicRounder {
+  Number divisor;
+  Number remainder;  // Of the right-hand side, in (0, divisor].
+  Number rhs;        // After rounding.
 };
+using Rounder = BasicRounder<double>;
+
+Rounder MakeRounder(double rhs, double divisor);
+// What an integer's coefficient becomes.
+double Rounded(const Rounder& rounder, double coefficient);
 
 }  // namespace sureflow

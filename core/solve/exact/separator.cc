@@ -112,7 +112,7 @@ void Separator::Climb(const Shore& start, int moves) {
   constexpr int kMostNeighbours = 24;
   const auto evaluate = [&](const std::vector<Crossing>& crossings, double demand) {
     if (demand <= 0 && !point_->has_flows) return Rounding();
-    work_ += 60 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 90 : 45);
+    work_ += 60 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 45 : 22);
     return BestRounding(crossings, demand, point_->has_flows);
   };
   Enter(start);
@@ -161,7 +161,7 @@ void Separator::TryTerminals(const std::vector<int>& roots, bool outward, bool r
     if (divisor < demand && point_->y[arc] < 1) break;
   }
   std::vector<Shore> shores;
-  thin_cuts_.Find(*point_, roots, outward, Rounder(demand, divisor), KNOB(ENOUGH, 1.1),
+  thin_cuts_.Find(*point_, roots, outward, MakeRounder(demand, divisor), KNOB(ENOUGH, 1.1),
                   KNOB(NEST, 8), shores);
   for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? KNOB(CLIMB1, 2) : 0);
 }

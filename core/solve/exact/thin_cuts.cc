@@ -6,7 +6,7 @@ namespace sureflow {
 namespace {
 
 double Share(const Link& arc, const Rounder& round) {
-  return std::min(1.0, round(static_cast<double>(arc.capacity)) / round.rhs);
+  return std::min(1.0, Rounded(round, static_cast<double>(arc.capacity)) / round.rhs);
 }
 
 }  // namespace

@@ -15,8 +15,7 @@ Improver::Improver(const FlowGraph& graph, const ArcModel& model, Incumbent& inc
       budget_(budget),
       random_(seed, 1),
       cheapest_(model),
-      search_(graph, incumbent, seed, budget),
-      popularity_(graph.num_links()) {}
+      search_(graph, incumbent, seed, budget) {}
 
 double Improver::LinearBound(const std::vector<double>& weights) {
   std::vector<double> costs;
@@ -62,24 +61,15 @@ void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double n
     TRACE("  slopes hint %d: %.6f -> %.6f best %.6f work %ldk (mcf %ldk)\n", !hint.empty(),
           best_weight, search_.weight(), incumbent_.weight(), work() / 1000,
           cheapest_.work() / 1000);
-  Remember();
 }
 
-void Improver::Anneal(bool from_incumbent, int64_t work) {
+void Improver::Anneal(const std::vector<double>& hint, bool from_incumbent, int64_t work) {
   if (from_incumbent && search_.weight() > incumbent_.weight())
     search_.DescendFrom(incumbent_.flow(), 0);
   const double before = search_.weight();
-  search_.Anneal(work);
+  search_.Anneal(hint, work);
   TRACE("  anneal %ldk: %.6f -> %.6f best %.6f\n", work / 1000, before, search_.weight(),
         incumbent_.weight());
-  Remember();
-}
-
-void Improver::Remember() {
-  for (int link = 0; link < graph_.num_links(); ++link) {
-    popularity_[link] = 0.8F * popularity_[link] + (search_.flow()[link] != 0 ? 1.0F : 0.0F);
-  }
-  work_ += 4 * graph_.num_links();
 }
 
 }  // namespace sureflow

@@ -33,14 +33,9 @@ class Improver {
   void ScaleSlopes(const std::vector<double>& hint, int rounds, double noise);
 
   // Anneals from the incumbent, or from the flow that the last heuristic ended with.
-  void Anneal(bool from_incumbent, int64_t work);
-
-  // Per link, how much the recent local optima have used it.
-  const std::vector<float>& popularity() const { return popularity_; }
+  void Anneal(const std::vector<double>& hint, bool from_incumbent, int64_t work);
 
  private:
-  void Remember();
-
   const FlowGraph& graph_;
   const ArcModel& model_;
   Incumbent& incumbent_;
@@ -48,7 +43,6 @@ class Improver {
   Random random_;
   CheapestFlow cheapest_;
   LocalSearch search_;
-  std::vector<float> popularity_;
   int64_t work_ = 0;
 };
 

@@ -82,13 +82,14 @@ void LocalSearch::DescendFrom(const LinkFlow& flow, int64_t work) {
 }
 
 void LocalSearch::SetPrice(int link, double price) {
+  repriced_.emplace_back(link, moves_.price(link));
   moves_.SetPrice(link, price);
-  repriced_.push_back(link);
 }
 
 void LocalSearch::ResetPrices() {
-  for (const int link : repriced_) moves_.SetPrice(link, graph_.link(link).weight);
-  repriced_.clear();
+  for (; !repriced_.empty(); repriced_.pop_back()) {
+    moves_.SetPrice(repriced_.back().first, repriced_.back().second);
+  }
 }
 
 int LocalSearch::RandomUsedLink() {
@@ -150,7 +151,7 @@ bool LocalSearch::KickByOpening(int link) {
   return !moves_.changes().empty();
 }
 
-void LocalSearch::Anneal(int64_t work) {
+void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
   const auto list = [&](int link) {
     if (listed_[link] != 0 || moves_.flow()[link] == 0 || graph_.link(link).weight == 0) return;
     listed_[link] = 1;
@@ -159,6 +160,10 @@ void LocalSearch::Anneal(int64_t work) {
   std::vector<double> weights;
   for (int link = 0; link < graph_.num_links(); ++link) {
     list(link);
+    const double factor = hint.empty()      ? 1
+                          : hint[link] == 0 ? 1 + KNOB(AVOID, 0.5)
+                                            : 1 - KNOB(GUIDE, 0.3) * std::min(hint[link], 1.0);
+    moves_.SetPrice(link, factor * graph_.link(link).weight);
     if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0)
       weights.push_back(graph_.link(link).weight);
   }
@@ -167,8 +172,8 @@ void LocalSearch::Anneal(int64_t work) {
   // A large flow gets few kicks per link, too few to recover from much heat.
   const double kicks_per_link =
       static_cast<double>(work) / 20'000 / static_cast<double>(weights.size());
-  const double hottest = KNOB(TEMP, 0.3) * weights[weights.size() / 2] *
-                         std::min(1.0, kicks_per_link / KNOB(COOL, 30));
+  const double hottest = KNOB(TEMP, 0.45) * weights[weights.size() / 2] *
+                         std::min(1.0, kicks_per_link / KNOB(COOL, 8));
 
   const int64_t end = this->work() + work;
   LinkFlow best = moves_.flow();

@@ -23,8 +23,9 @@ class LocalSearch {
 
   // Goes from `flow` to a local optimum, or as far as `work` allows.
   void DescendFrom(const LinkFlow& flow, int64_t work);
-  // Anneals from the present flow for about `work` units.
-  void Anneal(int64_t work);
+  // Anneals from the present flow for about `work` units. Its moves prefer the links that `hint`
+  // favours (0 to 1 each; may be empty).
+  void Anneal(const std::vector<double>& hint, int64_t work);
 
  private:
   void Enqueue(int link);
@@ -44,7 +45,7 @@ class LocalSearch {
   Rerouter moves_;
   std::vector<int> queue_;
   std::vector<char> queued_;
-  std::vector<int> repriced_;
+  std::vector<std::pair<int, double>> repriced_;  // With their prices before.
   std::vector<int> used_;  // Every used link, and some that were.
   std::vector<char> listed_;
   int64_t work_ = 0;

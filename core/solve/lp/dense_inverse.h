@@ -1,46 +1,44 @@
-// The explicit inverse of a small square matrix that gains and loses rows and columns.
+// The explicit inverse of a small matrix that gains and loses rows and columns.
+// The methods that do arithmetic return their effort.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "core/base/budget.h"
+#include "core/solve/lp/kernels.h"
+#include "core/solve/lp/sparse_lu.h"
 
-namespace sureflow {
+namespace sureflow::lp {
 
 class DenseInverse {
  public:
   DenseInverse() = default;
-  DenseInverse(const DenseInverse&) = delete;
-  DenseInverse& operator=(const DenseInverse& other);
+  explicit DenseInverse(const SparseLu& lu);
 
-  int size() const { return size_; }
-  double* row(int i) { return cells_.data() + static_cast<size_t>(i) * stride_; }
-  const double* row(int i) const { return cells_.data() + static_cast<size_t>(i) * stride_; }
+  // What one product and one change cost together at this size.
+  static int64_t StepWork(int64_t size);
 
-  // A matrix of zeros.
-  void Reset(int size);
-  // Adds a last row and a last column of zeros.
-  void Grow();
-  // Removes row `i` and column `j`; the last of each takes its place.
-  void Shrink(int i, int j);
+  int64_t TimesFromLeft(std::span<const Entry> vector, std::span<double> product) const;
+  // The fourth lane is not used.
+  int64_t TimesFromRight(std::span<const Lanes> vectors, std::span<Lanes> products);
 
-  // Replaces the matrix by its inverse. Returns false, leaving nothing of use, if it is singular
-  // or the budget ends. Adds the arithmetic done to `work`.
-  bool Invert(const Budget& budget, int64_t& work);
-
-  // Row i += factor * source, and row i times source. `nonzeros` lists where source is not zero.
-  void AddToRow(int i, double factor, std::span<const double> source,
-                std::span<const int> nonzeros);
-  double RowTimes(int i, std::span<const double> source, std::span<const int> nonzeros) const;
+  // A new row or column holds zeros and comes last. The last takes the place of one removed.
+  void AddRow();
+  void AddColumn();
+  int64_t SubtractProduct(std::span<const double> column, std::span<const double> row);
+  void RemoveRow(int i);
+  void RemoveColumn(int j);
 
  private:
-  void Reserve(int size);
+  double* RowAt(size_t i) { return cells_.data() + i * stride_; }
+  void Widen(size_t width);
 
-  int size_ = 0;
-  int stride_ = 0;
+  size_t height_ = 0;
+  size_t width_ = 0;
+  size_t stride_ = 0;
   std::vector<double> cells_;
+  std::vector<double> vectors_;
 };
 
-}  // namespace sureflow
+}  // namespace sureflow::lp

@@ -5,46 +5,48 @@
 #include <cmath>
 #include <utility>
 
-namespace sureflow {
+#include "core/solve/knob.h"
+
+namespace sureflow::lp {
 namespace {
 
 constexpr double kClearlyNonzero = 1e-10;  // For a reduced cost.
 
 }  // namespace
 
-DualSimplex::DualSimplex(std::vector<double> costs, int largest_basis, const Budget& budget)
+DualSimplex::DualSimplex(std::vector<double> costs, const Budget& budget)
     : costs_(std::move(costs)),
       columns_(costs_.size()),
       lower_(costs_.size(), 0),
       upper_(costs_.size(), 1),
-      largest_basis_(largest_basis),
       budget_(budget),
-      is_watched_(costs_.size()) {
-  now_.value = lower_;
-  now_.reduced = costs_;
-  now_.weight.assign(costs_.size(), 1);
-  now_.position.assign(costs_.size(), -1);
+      now_{Basis(num_columns(), num_columns()), lower_, costs_, upper_, upper_} {}
+
+// An entry is held by its row, its column and its cut, and perhaps by the factors.
+bool DualSimplex::full() const {
+  constexpr size_t kBytesPerEntry = 128;
+  constexpr size_t kBytesPerVariable = 256;
+  return entries_ * kBytesPerEntry + num_variables() * kBytesPerVariable >
+         budget_.memory_bytes() / 2;
 }
 
 int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) {
   const int variable = num_variables();
   double activity = 0;
-
   for (const auto [column, value] : entries) {
     activity += value * now_.value[column];
-
     columns_[column].push_back({variable, value});
   }
-  work_ += 50 + 6 * static_cast<int64_t>(entries.size());
+  entries_ += std::ssize(entries);
+  work_ += 50 + 6 * std::ssize(entries);
   rows_.push_back(std::move(entries));
   lower_.push_back(lower);
   upper_.push_back(upper);
   now_.value.push_back(activity);
   now_.reduced.push_back(0);
   now_.weight.push_back(ComputeByRow(variable));
-  now_.position.push_back(-1);
-  is_watched_.push_back(0);
-  Watch(variable);
+  now_.way.push_back(0);
+  now_.basis.AddSlackRow();
   return variable;
 }
 
@@ -60,10 +62,9 @@ void DualSimplex::RemoveRows(const std::vector<bool>& marked) {
   for (int variable = 0, next = 0; variable < num_variables(); ++variable) {
     renamed[variable] = marked[variable] ? -1 : next++;
   }
-  for (std::vector<int>* list : {&now_.rows, &changed_, &watched_}) {
-    for (int& variable : *list) variable = renamed[variable];
-    std::erase(*list, -1);
-  }
+  now_.basis.Renumber(renamed);
+  for (int& variable : changed_) variable = renamed[variable];
+  std::erase(changed_, -1);
   for (std::vector<Entry>& column : columns_) {
     size_t kept = 0;
     for (const Entry entry : column) {
@@ -71,43 +72,44 @@ void DualSimplex::RemoveRows(const std::vector<bool>& marked) {
       kept += column[kept].index >= 0 ? 1 : 0;
     }
     work_ += 4 + static_cast<int64_t>(column.size());
+    entries_ -= static_cast<int64_t>(column.size() - kept);
     column.resize(kept);
   }
   compact(rows_, num_columns());
-  for (auto* items : {&lower_, &upper_, &now_.value, &now_.reduced}) compact(*items, 0);
-  compact(now_.weight, 0);
-  compact(now_.position, 0);
-  compact(is_watched_, 0);
+  for (auto* items : {&lower_, &upper_, &now_.value, &now_.reduced, &now_.weight, &now_.way}) {
+    compact(*items, 0);
+  }
+}
+
+// Factors that are nearly due would otherwise be made again in every trial.
+void DualSimplex::Save() {
+  if (now_.basis.staleness() > KNOB(SAVEST, 0.2)) now_.basis.Factor(rows_, false, budget_, work_);
+  saved_ = now_;
 }
 
 void DualSimplex::Restore() {
   now_ = saved_;
-  for (const int variable : watched_) is_watched_[variable] = 0;
-  watched_.clear();
-  for (int variable = num_columns(); variable < num_variables(); ++variable) Watch(variable);
-  for (const int column : now_.columns) Watch(column);
-  work_ += num_variables() + static_cast<int64_t>(basis_size()) * basis_size() / 4;
+  work_ += num_variables() + std::min<int64_t>(DenseInverse::StepWork(basis_size()), 20'000);
 }
 
 int DualSimplex::ChooseLeaving() {
   int best = -1;
   double best_score = 0;
-  size_t kept = 0;
-  for (const int variable : watched_) {
+  const auto consider = [&](int variable) {
     const double violation = Violation(variable);
-    if (violation <= kFeasible || !IsBasic(variable)) {
-      is_watched_[variable] = 0;
-      continue;
-    }
-    watched_[kept++] = variable;
-    const double score = violation * violation / now_.weight[variable];
-    if (best < 0 || score > best_score) {
-      best = variable;
-      best_score = score;
-    }
+    const double square = violation > kFeasible ? violation * violation : 0;
+    if (square <= best_score * now_.weight[variable] || !now_.basis.IsBasic(variable)) return;
+    best = variable;
+    best_score = square / now_.weight[variable];
+  };
+  for (const int column : now_.basis.columns()) consider(column);
+  for (int row = num_columns();; ++row) {
+    row = NextViolated(row, num_variables(), now_.value.data(), lower_.data(), upper_.data(),
+                       now_.weight.data(), kFeasible, best_score);
+    if (row == num_variables()) break;
+    consider(row);
   }
-  work_ += 3 * static_cast<int64_t>(watched_.size());
-  watched_.resize(kept);
+  work_ += basis_size() + std::ssize(rows_) / 4;
   return best;
 }
 
@@ -117,56 +119,41 @@ void DualSimplex::ApplyBoundChanges() {
   std::ranges::sort(changed_);
   changed_.erase(std::unique(changed_.begin(), changed_.end()), changed_.end());
   for (const int variable : changed_) {
-    if (IsBasic(variable)) {
-      Watch(variable);
-      continue;
-    }
+    if (now_.basis.IsBasic(variable)) continue;
     const double reduced = now_.reduced[variable];
     const double value = now_.value[variable];
     const bool up = std::abs(reduced) > kClearlyNonzero
                         ? reduced < 0
                         : upper_[variable] - value < value - lower_[variable];
     const double move = (up ? upper_[variable] : lower_[variable]) - value;
+    now_.way[variable] = lower_[variable] == upper_[variable] ? 0 : up ? -1 : 1;
     if (move != 0) moves_.push_back({variable, move});
   }
   work_ += 10 * static_cast<int64_t>(changed_.size());
   changed_.clear();
   if (moves_.empty()) return;
-  ComputeChange(moves_);
-  ApplyChange(1);
-}
-
-bool DualSimplex::Invert() {
-  const int size = basis_size();
-  now_.inverse.Reset(size);
-  for (int t = 0; t < size; ++t) {
-    for (const auto [column, value] : RowOf(now_.rows[t])) {
-      if (now_.position[column] >= 0) now_.inverse.row(t)[now_.position[column]] = value;
-    }
-  }
-  now_.updates = 0;
-  return now_.inverse.Invert(budget_, work_);
+  ComputeChange(-1);
+  ApplyChange(0, 0, 0);
 }
 
 // Sheds the rounding errors that steps have gathered in the values and the reduced costs.
 void DualSimplex::Refresh(bool invert) {
-  if (invert && !Invert()) {
-    std::ranges::fill(now_.position, -1);
-    now_.rows.clear();
-    now_.columns.clear();
-    now_.inverse.Reset(0);
+  if (invert && !now_.basis.Factor(rows_, true, budget_, work_)) {
+    now_.basis = Basis(num_columns(), num_variables());
     std::ranges::fill(now_.weight, 1);
+    std::ranges::fill(now_.way, 0);
   }
+  if (invert) now_.updates = 0;
+  const std::vector<int>& tight_rows = now_.basis.rows();
+  sum_.clear();
+  for (int p = 0; p < basis_size(); ++p) sum_.push_back({p, costs_[now_.basis.columns()[p]]});
+  now_.basis.RowSlopes(sum_, by_row_, work_);
   std::ranges::fill(now_.reduced, 0);
-  for (int p = 0; p < basis_size(); ++p) {
-    const double cost = costs_[now_.columns[p]];
-    const double* row = now_.inverse.row(p);
-    for (int t = 0; t < basis_size(); ++t) now_.reduced[now_.rows[t]] += cost * row[t];
-  }
+  for (int t = 0; t < basis_size(); ++t) now_.reduced[tight_rows[t]] = by_row_[t];
   SafeBound();
   now_.objective = 0;
   for (int column = 0; column < num_columns(); ++column) {
-    if (IsBasic(column)) {
+    if (now_.basis.IsBasic(column)) {
       now_.value[column] = 0;
     } else {
       now_.reduced[column] = safe_reduced_[column];
@@ -174,27 +161,21 @@ void DualSimplex::Refresh(bool invert) {
     now_.objective += costs_[column] * now_.value[column];
   }
   // With the basic columns at zero, moving the tight rows to their bounds gives them their values.
-  std::vector<Entry> tight;
-  for (const int row : now_.rows) tight.push_back({row, now_.value[row]});
+  moves_.clear();
+  for (const int row : tight_rows) moves_.push_back({row, now_.value[row]});
   std::fill(now_.value.begin() + num_columns(), now_.value.end(), 0);
   for (int column = 0; column < num_columns(); ++column) {
-    if (now_.value[column] == 0) continue;
-    for (const auto [row, value] : columns_[column]) now_.value[row] += value * now_.value[column];
+    if (now_.value[column] != 0) Scatter(columns_[column], now_.value[column], now_.value.data());
   }
-  for (Entry& move : tight) move.value -= now_.value[move.index];
-  ComputeChange(tight);
-  ApplyChange(1);
+  for (Entry& move : moves_) move.value -= now_.value[move.index];
+  ComputeChange(-1);
+  ApplyChange(0, 0, 0);
   for (int variable = 0; variable < num_variables(); ++variable) changed_.push_back(variable);
   ApplyBoundChanges();
-  work_ += static_cast<int64_t>(basis_size()) * basis_size();
 }
 
 DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
-  for (SparseSum* sum : {&slopes_, &change_, &pull_}) {
-    sum->Clear();
-    sum->Resize(num_variables());
-  }
-  overlap_.resize(num_variables());
+  change_.resize(num_variables());
   ApplyBoundChanges();
   BudgetPoll poll(budget_, basis_size() > 200 || num_columns() > 10'000 ? 2 : 16);
   constexpr int kMostRepairs = 4;
@@ -210,11 +191,12 @@ DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
     }
     const int leaving = ChooseLeaving();
     if (leaving < 0) return Outcome::kOptimal;
-    if (step >= most_steps || poll.Expired() || (full() && IsRow(leaving))) break;
+    if (step >= most_steps || poll.Expired()) break;
     if (now_.updates > 1000 + 4 * basis_size()) {
       Refresh(true);
       continue;
     }
+    if (now_.basis.staleness() >= 1) now_.basis.Factor(rows_, false, budget_, work_);
     const double sign = now_.value[leaving] < lower_[leaving] ? 1 : -1;
     const double violation = Violation(leaving);
     ComputePivotRow(leaving);
@@ -230,7 +212,7 @@ DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
 
 double DualSimplex::SafeBound() {
   safe_reduced_.assign(num_variables(), 0);
-  for (const int row : now_.rows) safe_reduced_[row] = now_.reduced[row];
+  for (const int row : now_.basis.rows()) safe_reduced_[row] = now_.reduced[row];
   return BoundFromSafeDuals();
 }
 
@@ -240,7 +222,8 @@ bool DualSimplex::ProvesCutOff(int leaving, double sign, double violation, doubl
   const double distance = sign * 4 * (1 + std::abs(cutoff)) / std::max(violation, kFeasible);
   safe_reduced_.assign(num_variables(), 0);
   for (int t = 0; t < basis_size(); ++t) {
-    safe_reduced_[now_.rows[t]] = now_.reduced[now_.rows[t]] - distance * by_row_[t];
+    const int row = now_.basis.rows()[t];
+    safe_reduced_[row] = now_.reduced[row] - distance * by_row_[t];
   }
   if (IsRow(leaving)) safe_reduced_[leaving] = distance;
   return BoundFromSafeDuals() >= cutoff;
@@ -256,8 +239,8 @@ double DualSimplex::BoundFromSafeDuals() {
     if (dual == 0) continue;
     bound += dual * (dual > 0 ? lower_[row] : upper_[row]);
     magnitude += std::abs(dual) * (1 + std::abs(lower_[row]));
-    for (const auto [column, value] : RowOf(row)) safe_reduced_[column] -= dual * value;
-    work_ += static_cast<int64_t>(RowOf(row).size());
+    Scatter(RowOf(row), -dual, safe_reduced_.data());
+    work_ += 8 + std::ssize(RowOf(row)) / 3;
   }
   for (int column = 0; column < num_columns(); ++column) {
     const double reduced = safe_reduced_[column];
@@ -267,4 +250,4 @@ double DualSimplex::BoundFromSafeDuals() {
   return bound - 1e-14 * magnitude;  // Allows for rounding in these sums and in the rows.
 }
 
-}  // namespace sureflow
+}  // namespace sureflow::lp

@@ -7,7 +7,7 @@
 // whatever rounding did to them: proofs rest on SafeBound alone.
 //
 // Method: steepest-edge pricing, and a ratio test that flips bounds, with Harris's tolerance.
-// Cost:   O(k^2) memory and at most that much time per step, for k tight rows.
+// Cost:   per step, one pass over the variables, the entries in play and the inverse (basis.h).
 #pragma once
 
 #include <algorithm>
@@ -16,32 +16,29 @@
 #include <vector>
 
 #include "core/base/budget.h"
-#include "core/solve/lp/dense_inverse.h"
-#include "core/solve/lp/sparse_sum.h"
+#include "core/solve/lp/basis.h"
+#include "core/solve/lp/kernels.h"
 
-namespace sureflow {
+namespace sureflow::lp {
 
 class DualSimplex {
  public:
-  struct Entry {
-    int index;
-    double value;
-  };
   enum class Outcome {
     kOptimal,
     kCutOff,   // It is proved that nothing costs less than the cutoff.
-    kStopped,  // By the step limit, the budget, the largest basis or rounding trouble.
+    kStopped,  // By the step limit, the budget or rounding trouble.
   };
 
   // One column in [0, 1] for each cost. Costs and coefficients should be at most about 1.
-  DualSimplex(std::vector<double> costs, int largest_basis, const Budget& budget);
+  DualSimplex(std::vector<double> costs, const Budget& budget);
 
   // Variables are the columns, and after them each row's activity.
   int num_columns() const { return static_cast<int>(costs_.size()); }
   int num_variables() const { return static_cast<int>(lower_.size()); }
-  int basis_size() const { return now_.inverse.size(); }
-  bool full() const { return basis_size() >= largest_basis_; }
-  int64_t work() const { return work_; }  // Roughly in nanoseconds.
+  int basis_size() const { return now_.basis.size(); }
+  // Whether the rows take all the memory that the budget has for them.
+  bool full() const;
+  int64_t work() const { return work_; }  // In units of about two nanoseconds.
   int64_t steps() const { return steps_; }
 
   // Returns the row's variable.
@@ -57,8 +54,7 @@ class DualSimplex {
   Outcome Solve(double cutoff, int most_steps);
 
   double value(int variable) const { return now_.value[variable]; }
-  bool IsTight(int row_variable) const { return now_.position[row_variable] >= 0; }
-  double dual(int row_variable) const { return now_.reduced[row_variable]; }
+  bool IsTight(int row_variable) const { return !now_.basis.IsBasic(row_variable); }
   // Of the current basis: a close estimate of SafeBound, for free.
   double objective() const { return now_.objective; }
 
@@ -68,20 +64,21 @@ class DualSimplex {
   double safe_reduced_cost(int variable) const { return safe_reduced_[variable]; }
 
   // Return to a basis after a trial. Bounds are not restored, and no row may come or go between.
-  void Save() { saved_ = now_; }
+  void Save();
   void Restore();
 
  private:
   static constexpr double kFeasible = 1e-8;
 
-  struct Basis {
+  // The lanes of a step: the entering variable's move, the flips', and the leaving one's slopes.
+  enum Lane { kEntering, kFlips, kOverlap };
+
+  struct State {
+    Basis basis{0, 0};
     std::vector<double> value;
     std::vector<double> reduced;
     std::vector<double> weight;  // Of a basic variable: its slopes in the rows, squared and summed.
-    std::vector<int> position;   // In `columns` or `rows`, or -1.
-    std::vector<int> columns;    // Basic; one for each row of the inverse.
-    std::vector<int> rows;       // Tight; one for each column of the inverse.
-    DenseInverse inverse;
+    std::vector<double> way;     // 1 or -1 where it can leave its bound; 0 if fixed or basic.
     double objective = 0;
     int updates = 0;
   };
@@ -92,31 +89,22 @@ class DualSimplex {
   };
 
   bool IsRow(int variable) const { return variable >= num_columns(); }
-  bool IsBasic(int variable) const { return IsRow(variable) == (now_.position[variable] < 0); }
   const std::vector<Entry>& RowOf(int variable) const { return rows_[variable - num_columns()]; }
   double Violation(int variable) const {
     return std::max(lower_[variable] - now_.value[variable],
                     now_.value[variable] - upper_[variable]);
   }
-  void Watch(int variable) {
-    if (Violation(variable) <= kFeasible || is_watched_[variable] != 0) return;
-    is_watched_[variable] = 1;
-    watched_.push_back(variable);
-  }
 
   void ApplyBoundChanges();
   void Refresh(bool invert);
-  bool Invert();
   int ChooseLeaving();
   double ComputeByRow(int variable);
   void ComputePivotRow(int leaving);
   int ChooseEntering(double sign, double violation);
   bool ProvesCutOff(int leaving, double sign, double violation, double cutoff);
   bool Step(int leaving, int entering, double target);
-  void ComputeChange(std::span<const Entry> moves);
-  void ApplyChange(double factor);
-  void UpdateWeights(int leaving, int entering, double pivot);
-  void UpdateInverse(int leaving, int entering, double pivot);
+  void ComputeChange(int entering);
+  void ApplyChange(double entering_move, double weight_factor, double overlap_factor);
   double BoundFromSafeDuals();
 
   std::vector<double> costs_;
@@ -124,27 +112,27 @@ class DualSimplex {
   std::vector<std::vector<Entry>> columns_;  // Entries name row variables.
   std::vector<double> lower_;
   std::vector<double> upper_;
-  int largest_basis_;
+  int64_t entries_ = 0;
   Budget budget_;
 
-  Basis now_;
-  Basis saved_;
+  State now_;
+  State saved_;
   std::vector<int> changed_;  // Variables with new bounds.
-  std::vector<int> watched_;  // Every basic variable that is out of bounds, and some others.
-  std::vector<char> is_watched_;
   std::vector<double> safe_reduced_;
   int64_t work_ = 0;
   int64_t steps_ = 0;
 
   // One step's scratch space.
-  std::vector<double> by_row_;  // The leaving variable's slope in each tight row.
-  std::vector<int> by_row_nonzeros_;
-  SparseSum slopes_;             // Its slope in every variable.
-  SparseSum change_;             // How every variable follows some moves.
-  SparseSum pull_;               // What those moves ask of each tight row.
-  std::vector<double> overlap_;  // Per basic variable, its slopes in the rows times by_row_.
-  std::vector<Entry> moves_;
+  std::vector<Entry> sum_;
+  std::vector<double> by_row_;  // The leaving variable's slope in each tight row,
+  std::vector<double> slopes_;  // and in every variable.
+  std::vector<Entry> moves_;    // Of variables outside the basis.
+  std::vector<Lanes> pull_;     // What moves ask of each tight row.
+  std::vector<Lanes> follow_;   // How each basic column follows them,
+  std::vector<Lanes> change_;   // and how every variable does; zero between steps.
+  std::vector<int> moved_;      // The columns that change.
+  std::vector<double> by_column_;
   std::vector<Candidate> candidates_;
 };
 
-}  // namespace sureflow
+}  // namespace sureflow::lp

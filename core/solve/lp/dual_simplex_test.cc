@@ -4,7 +4,7 @@
 
 #include "core/base/random.h"
 
-namespace sureflow {
+namespace sureflow::lp {
 namespace {
 
 using Outcome = DualSimplex::Outcome;
@@ -21,9 +21,9 @@ TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
       costs.push_back(seed % 4 == 0 ? 1 : random.Uniform());
       feasible.push_back(random.Bernoulli(0.4) ? random.Below(2) : random.Uniform());
     }
-    DualSimplex lp(costs, 100, Budget());
+    DualSimplex lp(costs, Budget());
     struct Row {
-      std::vector<DualSimplex::Entry> entries;
+      std::vector<Entry> entries;
       double lower = 0;
       double upper = 0;
     };
@@ -67,7 +67,7 @@ TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
 }
 
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
-  DualSimplex lp({1, 2}, 10, Budget());
+  DualSimplex lp({1, 2}, Budget());
   lp.AddRow({{0, 1}, {1, 1}}, 1.5, 3);
   ASSERT_EQ(lp.Solve(100, 10), Outcome::kOptimal);
   EXPECT_EQ(lp.Solve(1.9, 10), Outcome::kCutOff);
@@ -81,4 +81,4 @@ TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
 }
 
 }  // namespace
-}  // namespace sureflow
+}  // namespace sureflow::lp

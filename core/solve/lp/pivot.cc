@@ -3,10 +3,9 @@
 #include <cmath>
 #include <limits>
 
-#include "core/solve/lp/dense_kernels.h"
 #include "core/solve/lp/dual_simplex.h"
 
-namespace sureflow {
+namespace sureflow::lp {
 namespace {
 
 constexpr double kNoise = 1e-12;
@@ -17,38 +16,36 @@ constexpr double kDualTolerance = 1e-11;
 
 // Fills by_row_ for a basic variable, and returns its weight.
 double DualSimplex::ComputeByRow(int variable) {
-  const int size = basis_size();
+  sum_.clear();
   if (IsRow(variable)) {
-    by_row_.assign(size, 0);
     for (const auto [column, value] : RowOf(variable)) {
-      if (now_.position[column] < 0) continue;
-      AddScaled(by_row_.data(), value, now_.inverse.row(now_.position[column]), size);
-      work_ += size / 6;
+      if (now_.basis.position(column) >= 0) sum_.push_back({now_.basis.position(column), value});
     }
+    work_ += std::ssize(RowOf(variable));
   } else {
-    const double* row = now_.inverse.row(now_.position[variable]);
-    by_row_.assign(row, row + size);
+    sum_.push_back({now_.basis.position(variable), 1});
   }
-  return (IsRow(variable) ? 1 : 0) + Dot(by_row_.data(), by_row_.data(), size);
+  now_.basis.RowSlopes(sum_, by_row_, work_);
+  double weight = IsRow(variable) ? 1 : 0;
+  for (double& slope : by_row_) {
+    weight += slope * slope;
+    slope = std::abs(slope) < kNoise ? 0 : slope;
+  }
+  work_ += basis_size();
+  return weight;
 }
 
 void DualSimplex::ComputePivotRow(int leaving) {
   now_.weight[leaving] = ComputeByRow(leaving);
-  slopes_.Clear();
-  if (IsRow(leaving)) slopes_.AddAll(RowOf(leaving), 1);
-  by_row_nonzeros_.clear();
+  slopes_.assign(num_variables(), 0);
+  if (IsRow(leaving)) Scatter(RowOf(leaving), 1, slopes_.data());
   for (int t = 0; t < basis_size(); ++t) {
-    const double slope = by_row_[t];
-    if (std::abs(slope) < kNoise) {
-      by_row_[t] = 0;
-      continue;
-    }
-    by_row_nonzeros_.push_back(t);
-    slopes_.Add(now_.rows[t], slope);
-    slopes_.AddAll(RowOf(now_.rows[t]), -slope);
-    work_ += 8 + static_cast<int64_t>(RowOf(now_.rows[t]).size());
+    if (by_row_[t] == 0) continue;
+    const int row = now_.basis.rows()[t];
+    slopes_[row] = by_row_[t];
+    Scatter(RowOf(row), -by_row_[t], slopes_.data());
+    work_ += 8 + std::ssize(RowOf(row)) / 4;
   }
-  work_ += 2 * basis_size() + 8 * static_cast<int64_t>(slopes_.touched().size());
 }
 
 // Passes over the variables whose whole range cannot repair the violation, listing them in moves_
@@ -56,13 +53,18 @@ void DualSimplex::ComputePivotRow(int leaving) {
 int DualSimplex::ChooseEntering(double sign, double violation) {
   candidates_.clear();
   moves_.clear();
-  for (const int variable : slopes_.touched()) {
-    const double side = 2 * now_.value[variable] > lower_[variable] + upper_[variable] ? -1 : 1;
-    const double slope = side * sign * slopes_[variable];
-    if (slope <= kSmallestPivot || lower_[variable] == upper_[variable] || IsBasic(variable))
-      continue;
-    candidates_.push_back({variable, slope, std::max(0.0, side * now_.reduced[variable])});
+  double limit = 1e30;  // One candidate can repair the violation alone at this ratio.
+  for (int variable = 0;; ++variable) {
+    variable = NextToBlock(variable, num_variables(), now_.way.data(), slopes_.data(),
+                           now_.reduced.data(), sign, kSmallestPivot, limit);
+    if (variable == num_variables()) break;
+    const double slope = sign * now_.way[variable] * slopes_[variable];
+    const double room = std::max(0.0, now_.way[variable] * now_.reduced[variable]);
+    candidates_.push_back({variable, slope, room});
+    if (slope * (upper_[variable] - lower_[variable]) < violation) continue;
+    limit = std::min(limit, (room + kDualTolerance) / (slope - kSmallestPivot));
   }
+  work_ += num_variables() / 4 + 15 * std::ssize(candidates_);
   while (!candidates_.empty()) {
     double reach = std::numeric_limits<double>::infinity();
     for (const Candidate& candidate : candidates_) {
@@ -90,138 +92,100 @@ int DualSimplex::ChooseEntering(double sign, double violation) {
   return -1;
 }
 
-// Fills change_ with how every variable follows these moves of variables outside the basis.
-void DualSimplex::ComputeChange(std::span<const Entry> moves) {
-  change_.Clear();
-  pull_.Clear();
-  for (const auto [variable, move] : moves) {
+// Fills change_ with how every variable follows moves_. With an entering variable, also with how
+// they follow its rise by 1, and with each one's slopes in the rows times by_row_.
+void DualSimplex::ComputeChange(int entering) {
+  const Basis& basis = now_.basis;
+  pull_.assign(basis_size(), {});
+  moved_.clear();
+  const auto move_column = [&](int column, const Lanes& lanes) {
+    change_[column] = lanes;
+    moved_.push_back(column);
+    Scatter(columns_[column], lanes, change_.data());
+    work_ += 12 + std::ssize(columns_[column]) / 3;
+  };
+  const auto move = [&](int variable, Lane lane, double amount) {
+    Lanes lanes;
+    lanes.lane[lane] = amount;
     if (IsRow(variable)) {
-      pull_.Add(now_.position[variable], move);
+      pull_[basis.position(variable)] = lanes;
+    } else {
+      move_column(variable, lanes);
+    }
+  };
+  for (const auto [variable, amount] : moves_) move(variable, kFlips, amount);
+  if (entering >= 0) move(entering, kEntering, 1);
+  for (int t = 0; t < basis_size(); ++t) {
+    for (const Lane lane : {kEntering, kFlips}) {
+      pull_[t].lane[lane] -= change_[basis.rows()[t]].lane[lane];
+    }
+    if (entering >= 0) pull_[t].lane[kOverlap] = by_row_[t];
+  }
+  now_.basis.ColumnMoves(pull_, follow_, work_);
+  for (int p = 0; p < basis_size(); ++p) {
+    double* lane = follow_[p].lane;
+    if (std::abs(lane[kEntering]) < kNoise) lane[kEntering] = 0;
+    // Only the weights of variables that follow the entering one change, but a row's overlap is
+    // a sum over all of its columns.
+    if (std::abs(lane[kEntering]) + std::abs(lane[kFlips]) + std::abs(lane[kOverlap]) < kNoise) {
       continue;
     }
-    change_.Add(variable, move);
-    for (const auto [row, value] : columns_[variable]) {
-      change_.Add(row, value * move);
-      if (now_.position[row] >= 0) pull_.Add(now_.position[row], -value * move);
-    }
-    work_ += 3 * static_cast<int64_t>(columns_[variable].size());
+    move_column(basis.columns()[p], follow_[p]);
   }
-  const int size = basis_size();
-  for (int p = 0; p < size && !pull_.touched().empty(); ++p) {
-    const double move = now_.inverse.RowTimes(p, pull_.first(size), pull_.touched());
-    if (std::abs(move) < kNoise) continue;
-    const int column = now_.columns[p];
-    change_.Add(column, move);
-    change_.AddAll(columns_[column], move);
-    work_ += 8 + static_cast<int64_t>(columns_[column].size());
-  }
-  work_ += size * (2 + std::min<int64_t>(std::ssize(pull_.touched()), size / 6));
+  work_ += 3 * int64_t{basis_size()};
 }
 
-void DualSimplex::ApplyChange(double factor) {
-  for (const int variable : change_.touched()) {
-    const double move = factor * change_[variable];
-    now_.value[variable] += move;
-    if (!IsRow(variable)) now_.objective += costs_[variable] * move;
-    Watch(variable);
-  }
-  work_ += 5 * static_cast<int64_t>(change_.touched().size());
+// Moves the values by change_, which it clears, and brings the steepest-edge weights up to date.
+// Source: Forrest and Goldfarb, Mathematical Programming 57 (1992), 341-374.
+void DualSimplex::ApplyChange(double entering_move, double weight_factor, double overlap_factor) {
+  double* values = now_.value.data();
+  double* weights = now_.weight.data();
+  Lanes* changes = change_.data();
+  const auto apply = [=](int variable, double least_weight) {
+    const double* lane = changes[variable].lane;
+    const double move = entering_move * lane[kEntering] + lane[kFlips];
+    const double gain = weight_factor * lane[kEntering] + overlap_factor * lane[kOverlap];
+    values[variable] += move;
+    weights[variable] = std::max(weights[variable] + lane[kEntering] * gain, least_weight);
+    changes[variable] = {};
+    return move;
+  };
+  for (const int column : moved_) now_.objective += costs_[column] * apply(column, 1e-4);
+  for (int row = num_columns(), end = num_variables(); row < end; ++row) apply(row, 1);
+  work_ += std::ssize(moved_) + std::ssize(rows_);
 }
 
 bool DualSimplex::Step(int leaving, int entering, double target) {
-  if (!moves_.empty()) {
-    ComputeChange(moves_);
-    ApplyChange(1);
-  }
-  const Entry unit_move{entering, 1};
-  ComputeChange({&unit_move, 1});
+  ComputeChange(entering);
   const double pivot = slopes_[entering];
-  if (now_.updates > 0 && !(std::abs(change_[leaving] - pivot) <= 1e-7 * std::abs(pivot))) {
+  const Lanes followed = change_[leaving];
+  if (now_.updates > 0 && !(std::abs(followed.lane[kEntering] - pivot) <= 1e-7 * std::abs(pivot))) {
+    std::ranges::fill(change_, Lanes());
     return false;
   }
 
-  const bool at_upper = 2 * now_.value[entering] > lower_[entering] + upper_[entering];
-  const bool wrong_sign = (now_.reduced[entering] > 0) == at_upper;
+  const bool wrong_sign = now_.way[entering] * now_.reduced[entering] < 0;
   const double dual_step = wrong_sign ? 0 : now_.reduced[entering] / pivot;
-  for (const int variable : slopes_.touched()) {
-    if (!IsBasic(variable)) now_.reduced[variable] -= dual_step * slopes_[variable];
-  }
+  AddScaled(now_.reduced.data(), -dual_step, slopes_.data(), slopes_.size());
   now_.reduced[entering] = 0;
   now_.reduced[leaving] = dual_step;
 
-  UpdateWeights(leaving, entering, pivot);
-  ApplyChange((target - now_.value[leaving]) / pivot);
+  const double entering_weight = now_.weight[leaving] / (pivot * pivot);
+  const double missing = target - now_.value[leaving] - followed.lane[kFlips];
+  ApplyChange(missing / pivot, entering_weight, -2 / pivot);
+  now_.weight[entering] = entering_weight;
   now_.value[leaving] = target;
-  UpdateInverse(leaving, entering, pivot);
+  for (const Entry& flip : moves_) now_.way[flip.index] *= -1;
+  now_.way[entering] = 0;
+  now_.way[leaving] = lower_[leaving] == upper_[leaving] ? 0 : target == lower_[leaving] ? 1 : -1;
+
+  by_column_.resize(basis_size());
+  for (int p = 0; p < basis_size(); ++p) by_column_[p] = follow_[p].lane[kEntering] * (1 / pivot);
+  now_.basis.Exchange(leaving, entering, pivot, by_row_, by_column_, work_);
+  work_ += 150 + 2 * int64_t{basis_size()} + num_variables() / 8;
   ++now_.updates;
   ++steps_;
   return true;
 }
 
-// Source: Forrest and Goldfarb, Mathematical Programming 57 (1992), 341-374.
-void DualSimplex::UpdateWeights(int leaving, int entering, double pivot) {
-  for (const int variable : change_.touched()) overlap_[variable] = 0;
-  const int size = basis_size();
-  for (int p = 0; p < size; ++p) {
-    const double overlap = now_.inverse.RowTimes(p, by_row_, by_row_nonzeros_);
-    if (std::abs(overlap) < kNoise) continue;
-    const int column = now_.columns[p];
-    overlap_[column] = overlap;
-    for (const auto [row, value] : columns_[column]) overlap_[row] += value * overlap;
-    work_ += 8 + std::ssize(columns_[column]) / 2;
-  }
-  work_ += size * (2 + std::min<int64_t>(std::ssize(by_row_nonzeros_), size / 6));
-  const double leaving_weight = now_.weight[leaving];
-  for (const int variable : change_.touched()) {
-    const double ratio = change_[variable] / pivot;
-    const double weight =
-        now_.weight[variable] + ratio * (ratio * leaving_weight - 2 * overlap_[variable]);
-    now_.weight[variable] = std::max(weight, IsRow(variable) ? 1 : 1e-4);
-  }
-  now_.weight[entering] = leaving_weight / (pivot * pivot);
-}
-
-// The inverse gives the basic columns in terms of the tight rows. The entering variable is written
-// in terms of the leaving one, and substituted.
-void DualSimplex::UpdateInverse(int leaving, int entering, double pivot) {
-  DenseInverse& inverse = now_.inverse;
-  const int size = basis_size();
-  const int p_new = IsRow(leaving) ? size : now_.position[leaving];
-  const int t_new = IsRow(entering) ? now_.position[entering] : size;
-  if (IsRow(leaving) && !IsRow(entering)) {
-    inverse.Grow();
-    now_.columns.push_back(-1);
-    now_.rows.push_back(-1);
-  }
-  for (int p = 0; p < size; ++p) {
-    const double factor = change_[now_.columns[p]] / pivot;
-    if (factor != 0) {
-      inverse.AddToRow(p, -factor, by_row_, by_row_nonzeros_);
-      work_ += std::min<int64_t>(static_cast<int64_t>(by_row_nonzeros_.size()), size / 5);
-    }
-    if (IsRow(leaving)) inverse.row(p)[t_new] = factor;
-  }
-  now_.position[leaving] = now_.position[entering] = -1;
-  if (!IsRow(entering)) {
-    for (int t = 0; t < size; ++t) inverse.row(p_new)[t] = -by_row_[t] / pivot;
-    if (IsRow(leaving)) inverse.row(p_new)[t_new] = 1 / pivot;
-    now_.columns[p_new] = entering;
-    now_.position[entering] = p_new;
-  }
-  if (IsRow(leaving)) {
-    now_.rows[t_new] = leaving;
-    now_.position[leaving] = t_new;
-  } else if (IsRow(entering)) {
-    inverse.Shrink(p_new, t_new);
-    const auto fill_gap = [&](std::vector<int>& variables, int gap) {
-      variables[gap] = variables.back();
-      variables.pop_back();
-      if (gap < variables.size()) now_.position[variables[gap]] = gap;
-    };
-    fill_gap(now_.columns, p_new);
-    fill_gap(now_.rows, t_new);
-  }
-  work_ += 200 + 4 * size;
-}
-
-}  // namespace sureflow
+}  // namespace sureflow::lp

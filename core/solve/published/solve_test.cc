@@ -42,7 +42,8 @@ Network Tangle(int seed, int nodes, int edges, int most_capacity) {
                           .directed = random.Bernoulli(0.5)});
   }
   const Amount most = FlowModel::Create(MustCreate(spec), Budget())->problem().demand;
-  spec.demand = static_cast<double>(most - most / 3);
+  const Amount surplus = most / 3;
+  spec.demand = static_cast<double>(most - surplus);
   return MustCreate(spec);
 }
 
