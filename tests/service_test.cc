@@ -224,6 +224,7 @@ TEST(ReplicasTest, AFullQueueIsWorthARetryAndBadInputIsNot) {
   EXPECT_TRUE(absl::IsResourceExhausted(persistent.Call(EasySolve(), response)));
   EXPECT_TRUE(absl::IsInvalidArgument(persistent.Call(HardSolveFor(-1), response)));
   server.server().Stop();
+  EXPECT_TRUE(running.get().ok());
   EXPECT_EQ(calls, 3 + 1 + 1);
 }
 

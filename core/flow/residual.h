@@ -34,6 +34,11 @@ class Residual {
     spare_[2 * link] = capacity - flow;
     spare_[2 * link + 1] = (graph_->link(link).undirected ? capacity : 0) + flow;
   }
+  // Puts back what spare() said of the link's two arcs.
+  void SetSpare(int link, Amount forward, Amount backward) {
+    spare_[2 * link] = forward;
+    spare_[2 * link + 1] = backward;
+  }
   void Send(int arc, Amount amount) {
     spare_[arc] -= amount;
     spare_[Reverse(arc)] += amount;

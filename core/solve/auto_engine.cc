@@ -23,7 +23,7 @@ class Engine {
     for (const Subproblem& part : presolved_.parts()) links += part.graph.num_links();
     for (const Subproblem& part : presolved_.parts()) {
       const size_t memory = budget.memory_bytes() / links * part.graph.num_links();
-      searches_.emplace_back(part, budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
+      searches_.emplace_back(part, options.largest_tiny_part, budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
     }
   }
 

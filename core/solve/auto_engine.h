@@ -20,6 +20,8 @@ struct AutoOptions {
   double target_bound = std::numeric_limits<double>::infinity();
   // or once its flow is within this much weight of its bound.
   double target_gap = 0;
+  // Parts of at most this many links try SearchTiny first.
+  int largest_tiny_part = 48;
 };
 
 // The result is never heavier than problem.flow, so a good flow there is a warm start.

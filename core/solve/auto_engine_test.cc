@@ -14,9 +14,9 @@ namespace sureflow::testing {
 namespace {
 
 // Solves, checks the flow on the network itself, and returns its weight.
-double ProvedWeight(const Network& network, const Budget& budget = {}) {
+double ProvedWeight(const Network& network, const AutoOptions& options = {}) {
   const FlowModel model = FlowModel::Create(network, Budget()).value();
-  const SearchResult result = SolveAuto(model.problem(), {}, budget);
+  const SearchResult result = SolveAuto(model.problem(), options, Budget());
   const auto checked = CheckFlow(network, model.ToEdgeFlow(result.flow), model.problem().demand);
   EXPECT_TRUE(checked.ok()) << checked.status();
   EXPECT_EQ(result.termination, Termination::kOptimal);
@@ -31,7 +31,9 @@ TEST(AutoEngineTest, EqualsBruteForce) {
     SCOPED_TRACE(seed);
     const Network network = MustCreate(RandomSmallSpec(seed, 8 + seed % 5));
     const Amount demand = FlowModel::Create(network, Budget())->problem().demand;
-    ASSERT_NEAR(ProvedWeight(network), LeastWeight(network, demand), 1e-9);
+    const double least = LeastWeight(network, demand);
+    ASSERT_NEAR(ProvedWeight(network), least, 1e-9);
+    ASSERT_NEAR(ProvedWeight(network, {.largest_tiny_part = 0}), least, 1e-9);
   }
 }
 

@@ -7,13 +7,14 @@
 #include "core/base/parallel.h"
 #include "core/solve/dual_ascent.h"
 #include "core/solve/knob.h"
+#include "core/solve/tiny_search.h"
 
 namespace sureflow {
 
-PartSearch::PartSearch(const Subproblem& part, const Budget& budget)
+PartSearch::PartSearch(const Subproblem& part, int largest_tiny, const Budget& budget)
     : graph_(part.graph),
+      largest_tiny_(largest_tiny),
       budget_(budget),
-      model_(part.graph, part.flow),
       incumbent_(part.graph, part.flow),
       improvers_(budget.threads()) {}
 
@@ -32,43 +33,49 @@ void PartSearch::Step() {
 }
 
 void PartSearch::Start() {
+  constexpr int kMostTrials = 3000;  // About as long as the rest takes to get going.
+  if (graph_.num_links() <= largest_tiny_ && SearchTiny(graph_, incumbent_, kMostTrials)) {
+    bound_ = incumbent_.weight();
+    return;
+  }
+  model_.emplace(graph_, incumbent_.flow());
   const auto more_terminals =
-      std::ranges::count_if(model_.balance, [](Amount b) { return b > 0; }) -
-      std::ranges::count_if(model_.balance, [](Amount b) { return b < 0; });
-  const int64_t arcs = model_.num_arcs();
+      std::ranges::count_if(model_->balance, [](Amount b) { return b > 0; }) -
+      std::ranges::count_if(model_->balance, [](Amount b) { return b < 0; });
+  const int64_t arcs = model_->num_arcs();
   AscentOptions options{.from_supplies = more_terminals > 0,
                         .largest_set = int(KNOB(LSET, 20)),
                         .work = int64_t(KNOB(AWORK, 200)) * arcs + 10'000};
-  Ascent ascent = AscendDual(model_, options, budget_.WithShareOfTime(0.15));
+  Ascent ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
   bound_ = ascent.bound;
   if (proved()) return;
 
   // Small sets pay for reaching each terminal; a linear bound on what is left adds the capacities.
-  improvers_[0] = std::make_unique<Improver>(graph_, model_, incumbent_, KNOB(SEED, 0), budget_);
+  improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, KNOB(SEED, 0), budget_);
   Improver& improver = *improvers_[0];
   bound_ += improver.LinearBound(ascent.unpaid);
   const double local = bound_;
   std::vector<double> weights;
-  for (const Link& arc : model_.graph.links()) weights.push_back(arc.weight);
+  for (const Link& arc : model_->graph.links()) weights.push_back(arc.weight);
   if (!proved()) bound_ = std::max(bound_, improver.LinearBound(weights));
   const std::vector<double> potentials = improver.potentials();
   if (!proved()) improver.ScaleSlopes({}, KNOB(SLOPES, 4), 0);
-  if (!proved() && model_.num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
-    options.largest_set = model_.num_nodes();
-    ascent = AscendDual(model_, options, budget_.WithShareOfTime(0.15));
+  if (!proved() && model_->num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
+    options.largest_set = model_->num_nodes();
+    ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
     bound_ = std::max(bound_, ascent.bound);
   }
   if (arcs > 100)
     TRACE("part %d nodes %d links %d arcs: ascent %.6f local+linear %.6f max %.6f\n",
-          graph_.num_nodes(), graph_.num_links(), model_.num_arcs(), ascent.bound, local, bound_);
+          graph_.num_nodes(), graph_.num_links(), model_->num_arcs(), ascent.bound, local, bound_);
   if (proved() || budget_.Expired()) return;
-  exact_ = std::make_unique<BranchAndCut>(model_, graph_.num_links(), ascent, potentials,
+  exact_ = std::make_unique<BranchAndCut>(*model_, graph_.num_links(), ascent, potentials,
                                           incumbent_, budget_);
 }
 
 void PartSearch::Improve(int worker, int64_t work) {
   if (!improvers_[worker])
-    improvers_[worker] = std::make_unique<Improver>(graph_, model_, incumbent_, worker, budget_);
+    improvers_[worker] = std::make_unique<Improver>(graph_, *model_, incumbent_, worker, budget_);
   Improver& improver = *improvers_[worker];
   const int64_t end = improver.work() + work;
   const bool fresh = (rounds_ + worker) % 2 == 0 && improver.work() < 20 * work;

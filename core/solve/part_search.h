@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -18,7 +19,7 @@ namespace sureflow {
 class PartSearch {
  public:
   // `part` must outlive this.
-  PartSearch(const Subproblem& part, const Budget& budget);
+  PartSearch(const Subproblem& part, int largest_tiny, const Budget& budget);
 
   // The first call finds a good flow and a first bound; each later one is a round of search.
   void Step();
@@ -37,8 +38,9 @@ class PartSearch {
   void Improve(int worker, int64_t work);
 
   const FlowGraph& graph_;
+  int largest_tiny_;
   Budget budget_;
-  ArcModel model_;
+  std::optional<ArcModel> model_;
   Incumbent incumbent_;
   double bound_ = 0;
   std::vector<std::unique_ptr<Improver>> improvers_;

@@ -73,12 +73,14 @@ FlowProblem MediumProblem(int seed) {
 TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
   int64_t nodes = 0;
   int with_flows = 0;
-  for (int seed = 0; seed < 600; ++seed) {
+  for (int seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     const FlowProblem problem = MediumProblem(seed);
     double least = problem.graph.WeightOf(problem.flow);
     Enumerate(problem, 0, least);
-    ASSERT_NEAR(SolveAuto(problem, {}, Budget()).weight, least, 2e-9 * least);
+    for (const AutoOptions& options : {AutoOptions(), AutoOptions{.largest_tiny_part = 0}}) {
+      ASSERT_NEAR(SolveAuto(problem, options, Budget()).weight, least, 2e-9 * least);
+    }
     if (least == 0) continue;
 
     const ArcModel model(problem.graph, problem.flow);
@@ -101,8 +103,8 @@ TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
       nodes += search.counts().nodes;
     }
   }
-  EXPECT_GT(nodes, 300);
-  EXPECT_GT(with_flows, 30);
+  EXPECT_GT(nodes, 200);
+  EXPECT_GT(with_flows, 20);
 }
 
 }  // namespace

@@ -11,10 +11,12 @@ using Outcome = DualSimplex::Outcome;
 
 // A feasible point that costs what the duals prove is a certificate of optimality.
 TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
+  int largest_basis = 0;
   for (int seed = 0; seed < 200; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const int size = random.Between(3, 40);
+    const bool large = seed % 25 == 1;  // So that the basis becomes sparse factors.
+    const int size = large ? 400 : random.Between(3, 40);
     std::vector<double> costs;
     std::vector<double> feasible;
     for (int j = 0; j < size; ++j) {
@@ -29,10 +31,10 @@ TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
     };
     std::vector<Row> rows;
     for (int round = 0; round < 12; ++round) {
-      for (int added = 0; added < 4; ++added) {
+      for (int added = 0; added < (large ? 50 : 4); ++added) {
         Row& row = rows.emplace_back();
         for (int j = 0; j < size; ++j) {
-          if (!random.Bernoulli(0.3)) continue;
+          if (!random.Bernoulli(large ? 0.01 : 0.3)) continue;
           row.entries.push_back({j, random.Uniform(-0.3, 1)});
           row.lower += row.entries.back().value * feasible[j];
         }
@@ -58,12 +60,14 @@ TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
         slack.push_back(!lp.IsTight(static_cast<int>(slack.size())) && random.Bernoulli(0.2));
       }
       ASSERT_NEAR(lp.SafeBound(), cost, 1e-6);
+      largest_basis = std::max(largest_basis, lp.basis_size());
       lp.RemoveRows(slack);
       for (int i = static_cast<int>(rows.size()) - 1; i >= 0; --i) {
         if (slack[size + i]) rows.erase(rows.begin() + i);
       }
     }
   }
+  EXPECT_GT(largest_basis, 250);
 }
 
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
