@@ -20,4 +20,5 @@ if(SUREFLOW_TESTS)
   file(CONFIGURE OUTPUT all_headers.cc CONTENT "${includes}")
   add_library(sureflow_all_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cc)
   target_link_libraries(sureflow_all_headers PRIVATE sureflow_core)
+  target_compile_options(sureflow_all_headers PRIVATE -Wno-psabi)  # See base/vectors.h.
 endif()

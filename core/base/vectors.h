@@ -6,7 +6,8 @@
 // Compiles a function, and all that it calls, both for any CPU and for those with AVX2 and FMA.
 // The two pass vectors in different registers, so such a function takes and returns none, and needs
 // inlining. The choice is made before a sanitizer has started, which TSan does not survive.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__NO_INLINE__) && !defined(__SANITIZE_THREAD__)
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__NO_INLINE__) && \
+    !defined(__SANITIZE_THREAD__)
 #define SUREFLOW_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
 #else
 #define SUREFLOW_VECTORISED

@@ -66,7 +66,8 @@ class Expansion {
   std::optional<StateCounts> Count(Failing kind, const Budget& budget) {
     const int nodes = topology_.num_nodes();
     const int elements = kind == Failing::kLinks ? topology_.num_links() : nodes;
-    const int most_failures = std::clamp(elements - (kind == Failing::kLinks ? nodes - 1 : 2), 0, elements);
+    const int most_failures =
+        std::clamp(elements - (kind == Failing::kLinks ? nodes - 1 : 2), 0, elements);
     if (elements > kMostCountedElements) return GiveUp(budget, Termination::kUnproved);
     const Core core = Core::AllTerminal(Only(kind, topology_, Chance::Failing(0.5)));
     const std::optional<Plan> plan = PlanElimination(core, budget);

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "core/flow/cycles.h"
-#include "core/solve/knob.h"
 #include "core/solve/part_search.h"
 #include "core/solve/presolve.h"
 
@@ -23,7 +22,8 @@ class Engine {
     for (const Subproblem& part : presolved_.parts()) links += part.graph.num_links();
     for (const Subproblem& part : presolved_.parts()) {
       const size_t memory = budget.memory_bytes() / links * part.graph.num_links();
-      searches_.emplace_back(part, options.largest_tiny_part, budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
+      searches_.emplace_back(part, options.largest_tiny_part,
+                             budget.WithMemory(std::max<size_t>(memory, 1 << 20)));
     }
   }
 
@@ -69,7 +69,6 @@ class Engine {
       return Termination::kTargetReached;
     }
     if (budget_.Expired()) return budget_.reason();
-    if (Counts().work > KNOB(WORK, 1e9) * 1e9) return Termination::kTimeLimit;
     if (std::ranges::all_of(searches_,
                             [](const PartSearch& s) { return s.proved() || s.exhausted(); })) {
       return Termination::kMemoryLimit;
@@ -81,7 +80,6 @@ class Engine {
     BranchAndCut::Counts total;
     for (const PartSearch& search : searches_) {
       total.nodes += search.counts().nodes;
-      total.work += search.work();
       total.cuts += search.counts().cuts;
       total.simplex_steps += search.counts().simplex_steps;
     }
@@ -98,7 +96,6 @@ class Engine {
         termination == Termination::kOptimal ? result.weight : std::min(bound_, result.weight);
     const BranchAndCut::Counts counts = Counts();
     result.work = {{"parts", static_cast<int64_t>(searches_.size())},
-                   {"work", counts.work},
                    {"cuts", counts.cuts},
                    {"search nodes", counts.nodes},
                    {"simplex steps", counts.simplex_steps}};

@@ -6,10 +6,23 @@
 
 #include "core/base/parallel.h"
 #include "core/solve/dual_ascent.h"
-#include "core/solve/knob.h"
 #include "core/solve/tiny_search.h"
 
 namespace sureflow {
+namespace {
+
+constexpr int kLargestLocalSet = 20;  // Nodes in a set of the first dual ascent.
+constexpr int64_t kAscentWorkPerArc = 215;
+constexpr int kFirstScalings = 3;
+constexpr double kTurnGrowth = 0.5;       // A turn, as a share of all work before it.
+constexpr double kHeuristicShare = 0.17;  // Of a turn, after a success.
+constexpr double kHeuristicDecay = 0.28;  // Per turn without one.
+constexpr double kLeastHeuristicShare = 0.03;
+constexpr double kHopelessShare = 0.3;  // With a wide gap left after much work.
+constexpr double kWideGap = 0.05;
+constexpr double kMuchWork = 1e8;
+
+}  // namespace
 
 PartSearch::PartSearch(const Subproblem& part, int largest_tiny, const Budget& budget)
     : graph_(part.graph),
@@ -44,30 +57,26 @@ void PartSearch::Start() {
       std::ranges::count_if(model_->balance, [](Amount b) { return b < 0; });
   const int64_t arcs = model_->num_arcs();
   AscentOptions options{.from_supplies = more_terminals > 0,
-                        .largest_set = int(KNOB(LSET, 20)),
-                        .work = int64_t(KNOB(AWORK, 200)) * arcs + 10'000};
+                        .largest_set = kLargestLocalSet,
+                        .work = kAscentWorkPerArc * arcs + 10'000};
   Ascent ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
   bound_ = ascent.bound;
   if (proved()) return;
 
   // Small sets pay for reaching each terminal; a linear bound on what is left adds the capacities.
-  improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, KNOB(SEED, 0), budget_);
+  improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, 0, budget_);
   Improver& improver = *improvers_[0];
   bound_ += improver.LinearBound(ascent.unpaid);
-  const double local = bound_;
   std::vector<double> weights;
   for (const Link& arc : model_->graph.links()) weights.push_back(arc.weight);
   if (!proved()) bound_ = std::max(bound_, improver.LinearBound(weights));
   const std::vector<double> potentials = improver.potentials();
-  if (!proved()) improver.ScaleSlopes({}, KNOB(SLOPES, 4), 0);
+  if (!proved()) improver.ScaleSlopes({}, kFirstScalings, 0);
   if (!proved() && model_->num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
     options.largest_set = model_->num_nodes();
     ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
     bound_ = std::max(bound_, ascent.bound);
   }
-  if (arcs > 100)
-    TRACE("part %d nodes %d links %d arcs: ascent %.6f local+linear %.6f max %.6f\n",
-          graph_.num_nodes(), graph_.num_links(), model_->num_arcs(), ascent.bound, local, bound_);
   if (proved() || budget_.Expired()) return;
   exact_ = std::make_unique<BranchAndCut>(*model_, graph_.num_links(), ascent, potentials,
                                           incumbent_, budget_);
@@ -79,17 +88,21 @@ void PartSearch::Improve(int worker, int64_t work) {
   Improver& improver = *improvers_[worker];
   const int64_t end = improver.work() + work;
   const bool fresh = (rounds_ + worker) % 2 == 0 && improver.work() < 20 * work;
-  if (fresh && KNOB(FRESH, 1)) improver.ScaleSlopes(exact_->hint(), 3, 0.1);
+  if (fresh) improver.ScaleSlopes(exact_->hint(), 3, 0.1);
   improver.Anneal(exact_->hint(), !fresh, std::max(work / 4, end - improver.work()));
 }
 
 void PartSearch::Round() {
   if (!exact_) return;
-  const int64_t turn = std::clamp<int64_t>(work_ * KNOB(GROW, 0.3), 200'000, 20'000'000);
+  const auto spent = static_cast<double>(work_);
+  const auto turn = static_cast<int64_t>(std::clamp(spent * kTurnGrowth, 2e5, 2e7));
   const int threads = turn < 500'000 ? 1 : budget_.threads();
-  // Heuristics get less of the turn the longer they go without success.
-  const double share =
-      std::max(KNOB(HMIN, 0.05), KNOB(HMAX, 0.5) * std::pow(KNOB(HDECAY, 0.7), idle_rounds_));
+  // Heuristics get less of the turn the longer they go without success, but more where a wide gap
+  // after much work shows that no proof is near.
+  const double gap = 1 - bound_ / incumbent_.weight();
+  const double doubt = std::min(1.0, gap / kWideGap) * std::min(1.0, spent / kMuchWork);
+  const double share = std::max({kLeastHeuristicShare, kHopelessShare * doubt * doubt,
+                                 kHeuristicShare * std::pow(kHeuristicDecay, idle_rounds_)});
   std::atomic<bool> improved = false;
   std::atomic<bool> over = false;
   const auto unsettled = [&] {

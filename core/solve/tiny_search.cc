@@ -67,7 +67,8 @@ class TinySearch {
 
   void OfferIfLighter() {
     double weight = 0;
-    for (const int link : order_) weight += residual_.flow(link) != 0 ? graph_.link(link).weight : 0;
+    for (const int link : order_)
+      weight += residual_.flow(link) != 0 ? graph_.link(link).weight : 0;
     if (weight < incumbent_.weight()) incumbent_.Offer(residual_.Flow());
   }
 

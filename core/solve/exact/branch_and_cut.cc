@@ -7,9 +7,13 @@
 
 #include "core/solve/exact/routing.h"
 #include "core/solve/exact/rules.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
+namespace {
+
+constexpr double kClosedShareToRebuild = 0.4;
+
+}  // namespace
 
 BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent,
                            std::span<const double> potentials, Incumbent& incumbent,
@@ -66,11 +70,8 @@ void BranchAndCut::Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& 
   }
   Retire(worker);
   worker.retired_work += 100 * model_.num_arcs();
-  const uint64_t seed = &worker - workers_.data() + worker.retired_work + KNOB(SEED, 0);
+  const uint64_t seed = &worker - workers_.data() + worker.retired_work;
   worker.loop = std::make_unique<CutLoop>(model_.Without(closed), has_flows, cuts, seed, budget_);
-  if (model_.num_arcs() > 100)
-    TRACE("  rebuild %d of %d arcs flows %d\n", (int)worker.loop->relaxation().choices().size(),
-          model_.num_arcs(), has_flows);
 }
 
 void BranchAndCut::ShrinkIfWorthwhile(Worker& worker) {
@@ -78,7 +79,7 @@ void BranchAndCut::ShrinkIfWorthwhile(Worker& worker) {
   const double cutoff = incumbent_.cutoff();
   const auto closed = std::ranges::count_if(
       relaxation.choices(), [&](int arc) { return RootFixing(arc, cutoff) == Fixing::kClosed; });
-  if (closed > 30 && closed > KNOB(SHRINK, 0.35) * relaxation.choices().size()) {
+  if (closed > 30 && closed > kClosedShareToRebuild * relaxation.choices().size()) {
     Rebuild(worker, relaxation.has_flows(), worker.loop->Export());
   }
 }
@@ -97,8 +98,7 @@ std::vector<double> BranchAndCut::hint() const {
 
 bool BranchAndCut::Route(CutLoop& loop) {
   const std::optional<LinkFlow> flow = loop.RouteOrCut();
-  if (flow && incumbent_.Offer(model_.ToLinkFlow(*flow, num_links_)))
-    TRACE("  route %.6f\n", incumbent_.weight());
+  if (flow) incumbent_.Offer(model_.ToLinkFlow(*flow, num_links_));
   return flow.has_value();
 }
 
@@ -127,13 +127,6 @@ int64_t BranchAndCut::Run(int index, int64_t work, const std::atomic<bool>* stop
     if (open_.bytes() > budget_.memory_bytes() / 2) out_of_memory_ = true;
   }
   Publish(worker.loop->relaxation().point());
-  TRACE(
-      "  tree nodes %ld bound %.6f best %.6f work %ldk (lp %ldk sep %ldk) steps %ld basis %d cuts "
-      "%d\n",
-      nodes_.load(), bound(), incumbent_.weight(), worker.work() / 1000,
-      worker.loop->relaxation().lp().work() / 1000, worker.loop->search_work() / 1000,
-      worker.loop->relaxation().lp().steps(), worker.loop->relaxation().lp().basis_size(),
-      worker.loop->relaxation().num_cuts());
   return worker.work() - start;
 }
 

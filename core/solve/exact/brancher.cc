@@ -3,9 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/solve/knob.h"
-
 namespace sureflow {
+namespace {
+
+constexpr int kTrustedTrials = 3;  // Of each side, before an arc's history stands in for them.
+constexpr int kStepsPerTrial = 15;
+constexpr int kLookahead = 2;  // Candidates past the best so far.
+
+}  // namespace
 
 void Brancher::Record(Decision decision, double distance, double gain) {
   if (distance < 1e-4) return;
@@ -43,7 +48,7 @@ Brancher::Choice Brancher::Choose(Relaxation& relaxation, double cutoff) {
                (per_weight_[side].count + 1);
       };
       candidates.push_back({arc, score(rate(0) * y, rate(1) * (1 - y)),
-                            std::min(history[0].count, history[1].count) >= KNOB(REL, 2)});
+                            std::min(history[0].count, history[1].count) >= kTrustedTrials});
     }
   }
   std::ranges::stable_sort(candidates, {}, [](const Candidate& c) { return -c.score; });
@@ -60,7 +65,7 @@ Brancher::Choice Brancher::Choose(Relaxation& relaxation, double cutoff) {
         const Decision trial{candidate.arc, side == 0 ? Fixing::kClosed : Fixing::kOpen};
         relaxation.Fix(trial.arc, trial.fixing);
         const bool cut_off =
-            relaxation.Solve(cutoff, KNOB(SBSTEPS, 20)) == Relaxation::Outcome::kCutOff;
+            relaxation.Solve(cutoff, kStepsPerTrial) == Relaxation::Outcome::kCutOff;
         gains[side] = cut_off ? gap : relaxation.objective() - objective;
         relaxation.Fix(trial.arc, Fixing::kNone);
         relaxation.lp().Restore();
@@ -73,7 +78,7 @@ Brancher::Choice Brancher::Choose(Relaxation& relaxation, double cutoff) {
       best = candidate.score;
       choice.arc = candidate.arc;
       since_best = 0;
-    } else if (++since_best >= KNOB(LOOK, 4)) {
+    } else if (++since_best >= kLookahead) {
       break;
     }
   }

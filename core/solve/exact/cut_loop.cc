@@ -5,9 +5,19 @@
 #include <utility>
 
 #include "core/solve/exact/routing.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
+namespace {
+
+constexpr double kFirstPull = 0.2;
+constexpr double kPullDecay = 0.26;  // When it finds few cuts:
+constexpr int kFewCuts = 8;          // under one in this many of those wanted.
+constexpr int kCutsPerRound = 22;    // Besides those that grow with the model.
+constexpr double kParallelCosine = 0.97;
+constexpr int kRoundsSlack = 6;  // Before a cut leaves the relaxation for the pool.
+constexpr int kRoundsInPool = 70;
+
+}  // namespace
 
 CutLoop::CutLoop(ArcModel model, bool has_flows, const Cuts& cuts, uint64_t seed,
                  const Budget& budget)
@@ -16,7 +26,7 @@ CutLoop::CutLoop(ArcModel model, bool has_flows, const Cuts& cuts, uint64_t seed
       relaxation_(model_, has_flows, budget),
       separator_(model_, seed, budget),
       scratch_(model_.num_arcs()),
-      pull_(KNOB(PULL, 0.25)) {
+      pull_(kFirstPull) {
   for (const SharedCut& cut : cuts.tight) relaxation_.Add(cut);
   for (const SharedCut& cut : cuts.pool) pool_.push_back({cut});
 }
@@ -56,7 +66,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
         double product = 0;
         for (const Cut::Term& term : taken[i]->cut->terms)
           product += scratch_[term.arc] * slope(term);
-        wanted = product < KNOB(PAR, 0.97) * entry.norm * taken[i]->norm;
+        wanted = product < kParallelCosine * entry.norm * taken[i]->norm;
         work_ += static_cast<int64_t>(taken[i]->cut->terms.size());
       }
       for (const Cut::Term& term : entry.cut->terms) scratch_[term.arc] = 0;
@@ -65,7 +75,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
       taken.push_back(&entry);
       relaxation_.Add(entry.cut);
     } else {
-      pool_.push_back({entry.cut, entry.cut->shore.nodes.empty() ? 0 : int(KNOB(POOLAGE, 60)) - 3});
+      pool_.push_back({entry.cut, entry.cut->shore.nodes.empty() ? 0 : kRoundsInPool - 3});
     }
   }
   return static_cast<int>(taken.size());
@@ -80,11 +90,11 @@ int CutLoop::AddCuts(int64_t search_work, const Point* centre) {
     work_ += 4;
     if (is_rule && point.y[cut.terms[0].arc] == 0 && cut.terms[0].y < 0) return false;
     work_ += 10 + 3 * static_cast<int64_t>(cut.terms.size()) / 2;
-    if (cut.Violation(point) < 2e-3) return !is_rule && ++pooled.age > KNOB(POOLAGE, 60);
+    if (cut.Violation(point) < 2e-3) return !is_rule && ++pooled.age > kRoundsInPool;
     candidates.push_back(std::move(pooled.cut));
     return true;
   });
-  const int most = KNOB(MOST, 30) + (relaxation_.lp().basis_size() + model_.num_nodes()) / 4;
+  const int most = kCutsPerRound + (relaxation_.lp().basis_size() + model_.num_nodes()) / 4;
   if (search_work > 0) {
     const std::vector<SharedCut> tight = relaxation_.Cuts(true);
     std::vector<const Shore*> shores;
@@ -104,12 +114,12 @@ int CutLoop::AddCuts(int64_t search_work, const Point* centre) {
         between.y[arc] += pull_ * (centre->y[arc] - point.y[arc]);
         between.fill[arc] += pull_ * (centre->fill[arc] - point.fill[arc]);
       }
-      enough = separate(between) >= most / KNOB(ENO, 4);
-      if (!enough) pull_ *= KNOB(PULLDEC, 0.5);
+      enough = separate(between) >= most / kFewCuts;
+      if (!enough) pull_ *= kPullDecay;
     }
     if (!enough) separate(point);
   }
-  for (SharedCut& cut : relaxation_.RemoveSlackCuts(KNOB(AGE, 4)))
+  for (SharedCut& cut : relaxation_.RemoveSlackCuts(kRoundsSlack))
     pool_.push_back({std::move(cut)});
   return AddBest(std::move(candidates), most);
 }

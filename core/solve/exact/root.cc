@@ -2,11 +2,17 @@
 #include <algorithm>
 
 #include "core/solve/exact/branch_and_cut.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
-
 namespace {
+
+constexpr int kRootSearchWork = 41'000;     // For new cuts in each round, with
+constexpr int kRootSearchPerArc = 165;      // this for each arc, and
+constexpr double kRootSearchShare = 0.68;   // this share of the round's other work.
+constexpr int kPaceRounds = 1;              // The fewest rounds that the pace is taken over.
+constexpr double kStalledWork = 2.35;       // To close the gap, in multiples of the work so far.
+constexpr double kFirstTreePatience = 1.6;  // In multiples of the root's work.
+constexpr double kGainForFlows = 0.18;      // The share of the gap that flows must close to stay.
 
 Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
   Point point{.has_flows = has_flows};
@@ -68,9 +74,10 @@ void BranchAndCut::RootRound(Worker& worker) {
   }
   Publish(relaxation.ReadPoint());
 
-  const int64_t search_work = KNOB(ROOTMIN, 100'000) +
-                              KNOB(ROOTARC, 200) * relaxation.choices().size() +
-                              KNOB(ROOTSEP, 1) * (worker.work() - round_start_work_);
+  const auto round_work = static_cast<double>(worker.work() - round_start_work_);
+  const int64_t search_work = kRootSearchWork +
+                              kRootSearchPerArc * std::ssize(relaxation.choices()) +
+                              static_cast<int64_t>(kRootSearchShare * round_work);
   const Point centre = PointOf(model_, incumbent_.flow(), relaxation.has_flows());
   int added = loop.AddCuts(search_work, &centre);
   if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work) : 1;
@@ -78,24 +85,16 @@ void BranchAndCut::RootRound(Worker& worker) {
   // Cuts have run their course when, at the last rounds' pace, closing the gap would take many
   // times the work so far.
   const size_t rounds = rounds_.size();
-  const size_t window = KNOB(WINDOW, 3) + rounds / 8;
+  const size_t window = kPaceRounds + rounds / 8;
   bool stalled = false;
   if (rounds > window) {
     const Milestone& earlier = rounds_[rounds - 1 - window];
     const Milestone& now = rounds_.back();
     const double share = static_cast<double>(now.work - earlier.work) /
                          static_cast<double>(now.work - rounds_[0].work);
-    stalled =
-        (now.bound - earlier.bound) * KNOB(STALL, 4) <= share * (incumbent_.cutoff() - bound) &&
-        (now.bound >= root_bound_ * 0.999 || rounds > 100);
+    stalled = (now.bound - earlier.bound) * kStalledWork <= share * (incumbent_.cutoff() - bound) &&
+              (now.bound >= root_bound_ * 0.999 || rounds > 100);
   }
-  if (KNOB(V, 0) > 1 || added == 0 || stalled)
-    TRACE(
-        "  root %zu stage %d bound %.6f best %.6f added %d basis %d cuts %d work %ldk lp %ldk sep "
-        "%ldk steps %ld\n",
-        rounds, (int)stage_, bound, incumbent_.weight(), added, relaxation.lp().basis_size(),
-        relaxation.num_cuts(), worker.work() / 1000, relaxation.lp().work() / 1000,
-        loop.search_work() / 1000, relaxation.lp().steps());
   if (added == 0 || stalled) {
     EndRoot(worker);
   } else {
@@ -113,9 +112,7 @@ void BranchAndCut::EndRoot(Worker& worker) {
   } else {
     stage_ = Stage::kLastTree;
     has_flows_ =
-        bound - first_root_.bound >= KNOB(PAYS, 0.2) * (incumbent_.cutoff() - first_root_.bound);
-    TRACE("  flows %d: first root %.6f tree %.6f flows %.6f best %.6f\n", has_flows_,
-          first_root_.bound, open_.Bound(), bound, incumbent_.weight());
+        bound - first_root_.bound >= kGainForFlows * (incumbent_.cutoff() - first_root_.bound);
     if (!has_flows_) return Rebuild(worker, false, root_cuts_);
     root_bound_ = this->bound();
     open_.Clear();
@@ -130,7 +127,7 @@ bool BranchAndCut::ShouldTryFlows() const {
   const double spent =
       static_cast<double>(counts().work) / static_cast<double>(first_root_.work + 1'000'000);
   // A tree that has closed most of the root's gap gets longer to finish.
-  return left > 0 && (spent - 1) * left * left >= KNOB(PATIENCE, 1);
+  return left > 0 && (spent - 1) * left * left >= kFirstTreePatience;
 }
 
 void BranchAndCut::TryFlows() {

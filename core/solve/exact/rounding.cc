@@ -5,7 +5,6 @@
 
 #include "core/base/vectors.h"
 #include "core/network/scale.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
 namespace {
@@ -125,7 +124,7 @@ Rounder MakeRounder(double rhs, double divisor) { return RounderOf(rhs, divisor)
 double Rounded(const Rounder& rounder, double coefficient) { return Round(rounder, coefficient); }
 
 Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_flows) {
-  const int kMostDivisors = KNOB(DIVS, 7);
+  constexpr int kMostDivisors = 7;
   double divisors[8];
   int count = 0;
   double largest = 0;
@@ -150,7 +149,8 @@ Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_fl
       tried[num_tried++] = rhs;
       if (rhs <= 0 && helping_level > 1) break;
       std::fill(divisors + count, std::end(divisors), std::max({largest, std::abs(rhs), 1.0}));
-      for (int i = 0; i <= count; i += 4) TryDivisors(arcs, rhs, has_flows, trial, divisors + i, best);
+      for (int i = 0; i <= count; i += 4)
+        TryDivisors(arcs, rhs, has_flows, trial, divisors + i, best);
     }
     if (!has_flows) break;
   }

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "core/flow/residual.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
 
@@ -76,7 +75,7 @@ Cut CapacityCut(const ArcModel& model, Shore shore, Amount needed) {
 }
 
 std::vector<Cut> LevelCuts(const ArcModel& model, std::span<const double> potentials) {
-  const size_t kMostLevels = KNOB(LEVELS, 40);
+  constexpr size_t kMostLevels = 24;
   constexpr size_t kMostCuts = 400;
   std::vector<int> order(model.num_nodes());
   std::iota(order.begin(), order.end(), 0);

@@ -5,11 +5,16 @@
 #include <utility>
 
 #include "core/solve/exact/routing.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
 namespace {
 
+constexpr double kDeepestStepDown = 0.13;
+constexpr double kThinCut = 0.72;  // Of its right-hand side: a fuller cut is not followed up.
+constexpr int kNestedCuts = 11;
+constexpr double kClimbChance = 0.92;  // From a tight shore, as against a new minimum cut.
+constexpr int kMovesFromTight = 2;
+constexpr double kTriesPerTight = 1.1;
 constexpr double kLeastViolation = 2e-3;
 
 uint64_t HashOf(int node) { return Random::Mix(node + 1); }
@@ -142,7 +147,7 @@ void Separator::Climb(const Shore& start, int moves) {
       }
     }
     // Until a cut is violated, a step sideways or a little down may lead to one.
-    const double floor = recorded ? here.violation + 1e-6 : -KNOB(DOWN, 0.15);
+    const double floor = recorded ? here.violation + 1e-6 : -kDeepestStepDown;
     if (best.violation < floor) return;
     Flip(best_node);
     here = best;
@@ -161,9 +166,9 @@ void Separator::TryTerminals(const std::vector<int>& roots, bool outward, bool r
     if (divisor < demand && point_->y[arc] < 1) break;
   }
   std::vector<Shore> shores;
-  thin_cuts_.Find(*point_, roots, outward, MakeRounder(demand, divisor), KNOB(ENOUGH, 1.1),
-                  KNOB(NEST, 8), shores);
-  for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? KNOB(CLIMB1, 2) : 0);
+  thin_cuts_.Find(*point_, roots, outward, MakeRounder(demand, divisor), kThinCut, kNestedCuts,
+                  shores);
+  for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? 1 : 0);
 }
 
 // The cuts that keep the point from carrying all demands at once.
@@ -178,7 +183,7 @@ void Separator::TryBottlenecks() {
 
 // The shore itself, or the best one for its terminals, perhaps with one more or one fewer.
 void Separator::TryNear(const Shore& shore) {
-  if (random_.Bernoulli(KNOB(PCLIMB, 0.6))) return Climb(shore, KNOB(CLIMB2, 4));
+  if (random_.Bernoulli(kClimbChance)) return Climb(shore, kMovesFromTight);
   std::vector<int> roots;
   for (const int node : shore.nodes) {
     if (model_.balance[node] != 0) roots.push_back(node);
@@ -218,7 +223,7 @@ void Separator::Narrow() {
 
 std::optional<Cut> Separator::Build(const Found& found) {
   Enter(found.shore);
-  if (KNOB(NARROW, 1)) Narrow();
+  Narrow();
   Shore shore = CurrentShore();
   crossings_.clear();
   for (const int node : shore.nodes) {
@@ -246,7 +251,7 @@ std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore
            !poll.Expired();
   };
 
-  if (!point.has_flows && KNOB(BOTTLE, 1)) TryBottlenecks();
+  if (!point.has_flows) TryBottlenecks();
   for (int i = 0; i < 4 && within(0.25); ++i) {
     const int side = (i + salt_) % 2;
     TryTerminals(terminals_[side], side == 1, i >= 2);
@@ -266,9 +271,9 @@ std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore
     for (const bool outward : {false, true}) singles.push_back({{node}, outward});
   }
   random_.Shuffle(singles);
-  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], KNOB(CLIMB3, 1));
+  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], 1);
   random_.Shuffle(tight);
-  for (size_t i = 0; i < KNOB(PASSES, 2) * tight.size() && within(1) && found_.size() < 2 * most;
+  for (size_t i = 0; i < kTriesPerTight * tight.size() && within(1) && found_.size() < 2 * most;
        ++i) {
     TryNear(*tight[i % tight.size()]);
   }

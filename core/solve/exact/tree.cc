@@ -3,9 +3,19 @@
 #include <utility>
 
 #include "core/solve/exact/branch_and_cut.h"
-#include "core/solve/knob.h"
 
 namespace sureflow {
+namespace {
+
+constexpr int kNodeRounds = 4;        // Of cuts, while each pays:
+constexpr double kPayingGain = 0.1;   // gains this share of the gap left.
+constexpr double kSearchShare = 0.4;  // Of all work, for finding new cuts.
+constexpr int kAlwaysSearchedDepth = 2;
+constexpr int kNodeSearchWork = 65'000;
+constexpr double kOpenFirstFrom = 0.37;  // The y from which the open branch goes first.
+constexpr double kDivingLead = 0.5;      // Over the least bound, as a share of the gap.
+
+}  // namespace
 
 // A decision may contradict a later fixing of the root, or name an arc that has left the model.
 // The node then holds nothing better than the incumbent, so any bound on it will do.
@@ -51,14 +61,12 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
     node.bound = std::max(node.bound, bound);
     const Point& point = relaxation.ReadPoint();
 
-    const bool paid = round == 0 || bound - last_bound > KNOB(NODEGAIN, 0.1) * (cutoff - bound);
+    const bool paid = round == 0 || bound - last_bound > kPayingGain * (cutoff - bound);
     last_bound = bound;
-    if (paid && round < KNOB(ROUNDS, 6)) {
-      const auto credit =
-          static_cast<int64_t>(KNOB(SEPSHARE, 0.3) * static_cast<double>(loop.work())) -
-          loop.search_work();
-      if (loop.AddCuts(credit > 0 || node.depth < KNOB(SEPDEPTH, 3) ? KNOB(NODESEP, 100'000) : 0) >
-          0)
+    if (paid && round < kNodeRounds) {
+      const auto credit = static_cast<int64_t>(kSearchShare * static_cast<double>(loop.work())) -
+                          loop.search_work();
+      if (loop.AddCuts(credit > 0 || node.depth < kAlwaysSearchedDepth ? kNodeSearchWork : 0) > 0)
         continue;
     }
 
@@ -100,11 +108,11 @@ std::optional<TreeNode> BranchAndCut::Split(const TreeNode& node, std::vector<De
   const auto trail = std::make_shared<const Trail>(Trail{node.trail, std::move(decisions)});
   TreeNode first{node.bound, trail, Decision{arc, Fixing::kOpen}, 1 - y, node.depth + 1};
   TreeNode second{node.bound, trail, Decision{arc, Fixing::kClosed}, y, node.depth + 1};
-  if (y < KNOB(UPFIRST, 0.3)) std::swap(first, second);
+  if (y < kOpenFirstFrom) std::swap(first, second);
   const double least = std::min(open_.LeastWaiting(), node.bound);
   open_.Push(std::move(second));
   // Staying near the last basis is cheap, so dive on unless the bound has run far ahead.
-  if (node.bound - least <= KNOB(DIVE, 0.7) * (incumbent_.cutoff() - least)) return first;
+  if (node.bound - least <= kDivingLead * (incumbent_.cutoff() - least)) return first;
   open_.Push(std::move(first));
   return std::nullopt;
 }

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <limits>
 
-#include "core/solve/knob.h"
-
 namespace sureflow {
+namespace {
+
+constexpr double kUnhintedCost = 2;  // Of a link that the relaxation does not use.
+
+}  // namespace
 
 Improver::Improver(const FlowGraph& graph, const ArcModel& model, Incumbent& incumbent,
                    uint64_t seed, const Budget& budget)
@@ -33,7 +36,7 @@ void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double n
   std::vector<double> costs;
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
     const double favour = hint.empty() ? 0 : std::min(1.0, hint[LinkOf(model_.origin[arc])]);
-    const double factor = hint.empty() ? 1 : favour == 0 ? KNOB(UNHINTED, 3) : 1.02 - favour;
+    const double factor = hint.empty() ? 1 : favour == 0 ? kUnhintedCost : 1.02 - favour;
     weights.push_back(model_.arc(arc).weight * factor * (1 + noise * random_.Uniform()));
     costs.push_back(weights.back() / static_cast<double>(model_.arc(arc).capacity));
   }
@@ -57,19 +60,12 @@ void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double n
   }
   if (best.empty()) return;
   search_.DescendFrom(best, 1'000'000 + 20'000 * static_cast<int64_t>(graph_.num_links()));
-  if (model_.num_arcs() > 100)
-    TRACE("  slopes hint %d: %.6f -> %.6f best %.6f work %ldk (mcf %ldk)\n", !hint.empty(),
-          best_weight, search_.weight(), incumbent_.weight(), work() / 1000,
-          cheapest_.work() / 1000);
 }
 
 void Improver::Anneal(const std::vector<double>& hint, bool from_incumbent, int64_t work) {
   if (from_incumbent && search_.weight() > incumbent_.weight())
     search_.DescendFrom(incumbent_.flow(), 0);
-  const double before = search_.weight();
   search_.Anneal(hint, work);
-  TRACE("  anneal %ldk: %.6f -> %.6f best %.6f\n", work / 1000, before, search_.weight(),
-        incumbent_.weight());
 }
 
 }  // namespace sureflow

@@ -4,12 +4,22 @@
 #include <cmath>
 #include <limits>
 
-#include "core/solve/knob.h"
-
 namespace sureflow {
 namespace {
 
-constexpr size_t kHubDegree = 48;  // Looking at all links of such a node is not local.
+constexpr double kWholeChance = 0.39;     // That a move wants one path for all of a link's flow.
+constexpr double kLeastPathShare = 0.11;  // Of that flow, for each path otherwise.
+constexpr double kOpeningChance = 0.28;   // That a kick opens links.
+constexpr double kKickChains = 2;         // A kick may spend this many times what it frees,
+constexpr double kKickLinks = 1.3;        // and this many mean links.
+constexpr double kFurtherKickChance = 0.34;
+constexpr double kDearestOpening = 0.5;  // As a share of a link's weight.
+constexpr int kLinksDrawn = 3;           // Emptied towards an opened node.
+constexpr double kUnhintedSurcharge = 0.55;
+constexpr double kHintedDiscount = 0.28;
+constexpr double kHottest = 0.45;         // In median link weights.
+constexpr double kKicksForFullHeat = 11;  // Per link.
+constexpr size_t kHubDegree = 48;         // Looking at all links of such a node is not local.
 
 }  // namespace
 
@@ -34,7 +44,7 @@ void LocalSearch::EnqueueAround(size_t first_change) {
   for (size_t i = first_change; i < moves_.changes().size(); ++i) {
     const auto [link, before] = moves_.changes()[i];
     if (before != 0 && moves_.flow()[link] != 0) {
-      if (2 * std::abs(moves_.flow()[link]) <= std::abs(before) && KNOB(HALVED, 1)) Enqueue(link);
+      if (2 * std::abs(moves_.flow()[link]) <= std::abs(before)) Enqueue(link);
       continue;
     }
     for (const int node : {graph_.link(link).tail, graph_.link(link).head}) {
@@ -48,9 +58,9 @@ void LocalSearch::EnqueueAround(size_t first_change) {
 bool LocalSearch::TryToEmpty(int link) {
   const size_t mark = moves_.changes().size();
   const double before = moves_.weight();
-  const double share = random_.Bernoulli(KNOB(WHOLE, 0.3)) ? 1 : KNOB(SHARE, 0.1);
+  const double share = random_.Bernoulli(kWholeChance) ? 1 : kLeastPathShare;
   work_ += 150;
-  if (!moves_.Empty(link, moves_.ChainWeight(link) * KNOB(ALLOW, 1), share)) return false;
+  if (!moves_.Empty(link, moves_.ChainWeight(link), share)) return false;
   if (moves_.weight() < before * (1 - 1e-12)) {
     EnqueueAround(mark);
     return true;
@@ -108,14 +118,14 @@ bool LocalSearch::KickByClosing(int link) {
   bool moved = false;
   for (int tries = 0; tries < 6; ++tries) {
     if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0) {
-      const double allowance = KNOB(KALLOW, 2) * moves_.ChainWeight(link) +
-                               KNOB(KEXTRA, 2) * incumbent_.weight() / used_.size();
+      const double allowance =
+          kKickChains * moves_.ChainWeight(link) + kKickLinks * incumbent_.weight() / used_.size();
       const double share = random_.Bernoulli(0.4) ? 1 : random_.Uniform(0, 0.5);
       if (moves_.Empty(link, allowance, share)) {
         SetPrice(link, std::numeric_limits<double>::infinity());
         moved = true;
       }
-      if (!random_.Bernoulli(KNOB(MORE, 0.4))) break;
+      if (!random_.Bernoulli(kFurtherKickChance)) break;
     }
     const auto steps = graph_.steps(graph_.To(2 * link + random_.Below(2)));
     link = LinkOf(steps[random_.Below(static_cast<int>(steps.size()))].arc);
@@ -132,7 +142,7 @@ bool LocalSearch::KickByOpening(int link) {
   };
   const int centre = pick(graph_.To(2 * link + random_.Below(2))).to;
   if (graph_.steps(centre).size() > kHubDegree) return false;
-  const double discount = random_.Uniform(0, KNOB(DISC, 0.6));
+  const double discount = random_.Uniform(0, kDearestOpening);
   for (const auto [arc, neighbour] : graph_.steps(centre)) {
     SetPrice(LinkOf(arc), discount * graph_.link(LinkOf(arc)).weight);
     if (graph_.steps(neighbour).size() > kHubDegree) continue;
@@ -142,7 +152,7 @@ bool LocalSearch::KickByOpening(int link) {
   std::swap(nearby, queue_);
   for (const int other : nearby) queued_[other] = 0;
   random_.Shuffle(nearby);
-  nearby.resize(std::min<size_t>(nearby.size(), KNOB(NEARBY, 3)));
+  nearby.resize(std::min<size_t>(nearby.size(), kLinksDrawn));
   for (const int other : nearby) {
     if (moves_.flow()[other] != 0) moves_.Empty(other, moves_.ChainWeight(other), 0.3);
   }
@@ -161,8 +171,8 @@ void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
   for (int link = 0; link < graph_.num_links(); ++link) {
     list(link);
     const double factor = hint.empty()      ? 1
-                          : hint[link] == 0 ? 1 + KNOB(AVOID, 0.5)
-                                            : 1 - KNOB(GUIDE, 0.3) * std::min(hint[link], 1.0);
+                          : hint[link] == 0 ? 1 + kUnhintedSurcharge
+                                            : 1 - kHintedDiscount * std::min(hint[link], 1.0);
     moves_.SetPrice(link, factor * graph_.link(link).weight);
     if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0)
       weights.push_back(graph_.link(link).weight);
@@ -172,8 +182,8 @@ void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
   // A large flow gets few kicks per link, too few to recover from much heat.
   const double kicks_per_link =
       static_cast<double>(work) / 20'000 / static_cast<double>(weights.size());
-  const double hottest = KNOB(TEMP, 0.45) * weights[weights.size() / 2] *
-                         std::min(1.0, kicks_per_link / KNOB(COOL, 8));
+  const double hottest =
+      kHottest * weights[weights.size() / 2] * std::min(1.0, kicks_per_link / kKicksForFullHeat);
 
   const int64_t end = this->work() + work;
   LinkFlow best = moves_.flow();
@@ -184,7 +194,7 @@ void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
     if (link < 0) break;
     const double before = moves_.weight();
     work_ += 500;
-    if (random_.Bernoulli(KNOB(OPEN, 0.3)) ? KickByOpening(link) : KickByClosing(link)) {
+    if (random_.Bernoulli(kOpeningChance) ? KickByOpening(link) : KickByClosing(link)) {
       random_.Shuffle(queue_);
       Descend(end + work);
     }

@@ -46,7 +46,7 @@ class LocalSearch {
   std::vector<int> queue_;
   std::vector<char> queued_;
   std::vector<std::pair<int, double>> repriced_;  // With their prices before.
-  std::vector<int> used_;  // Every used link, and some that were.
+  std::vector<int> used_;                         // Every used link, and some that were.
   std::vector<char> listed_;
   int64_t work_ = 0;
 };

@@ -5,9 +5,14 @@
 #include <optional>
 #include <utility>
 
-#include "core/solve/knob.h"
-
 namespace sureflow::lp {
+namespace {
+
+constexpr double kWastePerChangedEntry = 0.58;  // What an update adds to each later solve.
+constexpr int kDenseWorkPerLook = 30;           // Steps' work for each unit spent on factoring.
+constexpr double kSparseCost = 0.84;            // Of a unit of sparse work, in dense ones.
+
+}  // namespace
 
 void Basis::Renumber(const std::vector<int>& numbers) {
   position_.resize(numbers.size() - std::ranges::count(numbers, -1));
@@ -73,9 +78,9 @@ void Basis::Exchange(int leaving, int entering, double pivot, std::vector<double
   // A dense inverse is factored now and then only to see whether that would be cheaper.
   constexpr int kLargestAlwaysDense = 60;
   if (const auto* sparse = std::get_if<SparseInverse>(&inverse_)) {
-    wasted_work_ += sparse->changed_entries() * KNOB(WASTE, 0.75);
+    wasted_work_ += sparse->changed_entries() * kWastePerChangedEntry;
   } else if (size() > kLargestAlwaysDense) {
-    wasted_work_ += DenseInverse::StepWork(size()) / KNOB(LOOKSP, 20);
+    wasted_work_ += static_cast<double>(DenseInverse::StepWork(size())) / kDenseWorkPerLook;
   }
 }
 
@@ -104,8 +109,7 @@ bool Basis::Factor(const std::vector<std::vector<Entry>>& matrix, bool afresh, c
   const double sparse_step = static_cast<double>(operations + 5 * int64_t{size()}) +
                              std::sqrt(1.5 * static_cast<double>(factor_work_) * mean_change_);
   const size_t dense_bytes = size_t{32} * size() * size();  // With a saved copy, and room to grow.
-  if (KNOB(V, 0) > 2) TRACE("factor k %d ops %ld work %ld change %.0f sparse %.0f dense %ld\n", size(), operations, factor_work_, mean_change_, sparse_step, DenseInverse::StepWork(size()));
-  if (sparse_step * KNOB(SPARSE, 1) < static_cast<double>(DenseInverse::StepWork(size())) ||
+  if (sparse_step * kSparseCost < static_cast<double>(DenseInverse::StepWork(size())) ||
       dense_bytes > budget.memory_bytes() / 2) {
     inverse_ = SparseInverse(*std::move(lu));
   } else if (afresh || !std::holds_alternative<DenseInverse>(inverse_)) {

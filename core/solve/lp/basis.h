@@ -47,8 +47,8 @@ class Basis {
 
   // At 1 or more, it is time to call Factor.
   double staleness() const;
-  // Factors `matrix`, which lists each row's entries. A dense inverse that is still the cheaper kind
-  // is replaced only if `afresh`. Returns false, keeping the old inverse, if SparseLu fails.
+  // Factors `matrix`, which lists each row's entries. A dense inverse that is still the cheaper
+  // kind is replaced only if `afresh`. Returns false, keeping the old inverse, if SparseLu fails.
   bool Factor(const std::vector<std::vector<Entry>>& matrix, bool afresh, const Budget& budget,
               int64_t& work);
 

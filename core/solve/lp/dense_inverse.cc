@@ -30,7 +30,8 @@ int64_t DenseInverse::StepWork(int64_t size) {
 
 void DenseInverse::Widen(size_t width) {
   if (width <= stride_) return;
-  const size_t stride = ((width * 9 / 8 + 15) / 8 | 1) * 8;  // Odd in cache lines, to spread a column.
+  const size_t stride =
+      ((width * 9 / 8 + 15) / 8 | 1) * 8;  // Odd in cache lines, to spread a column.
   std::vector<double> cells(height_ * stride);
   for (size_t i = 0; i < height_; ++i) std::copy_n(RowAt(i), width_, cells.data() + i * stride);
   cells_ = std::move(cells);

@@ -5,11 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "core/solve/knob.h"
-
 namespace sureflow::lp {
 namespace {
 
+constexpr double kStalestSaved = 0.15;
 constexpr double kClearlyNonzero = 1e-10;  // For a reduced cost.
 
 }  // namespace
@@ -83,7 +82,7 @@ void DualSimplex::RemoveRows(const std::vector<bool>& marked) {
 
 // Factors that are nearly due would otherwise be made again in every trial.
 void DualSimplex::Save() {
-  if (now_.basis.staleness() > KNOB(SAVEST, 0.2)) now_.basis.Factor(rows_, false, budget_, work_);
+  if (now_.basis.staleness() > kStalestSaved) now_.basis.Factor(rows_, false, budget_, work_);
   saved_ = now_;
 }
 

@@ -80,8 +80,8 @@ SUREFLOW_VECTORISED void Scatter(std::span<const Entry> entries, const Lanes& fa
                                  Lanes* target) {
   const Four factors = LoadFour(factor.lane);
   for (const auto [index, value] : entries) {
- StoreFour(LoadFour(target[index].lane) + value * factors, target[index].lane);
-}
+    StoreFour(LoadFour(target[index].lane) + value * factors, target[index].lane);
+  }
 }
 
 SUREFLOW_VECTORISED void Gather(std::span<const Entry> entries, const double* source, double& sum) {

@@ -27,7 +27,8 @@ struct Operation {
 // max(way * reduced, 0) < limit * (sign * way * slope - least_slope)
 int NextToBlock(int from, int end, const double* way, const double* slope, const double* reduced,
                 double sign, double least_slope, double limit);
-// The value is out of bounds by more than `tolerance`, and the square of that is over score * weight.
+// The value is out of bounds by more than `tolerance`, and the square of that is over score *
+// weight.
 int NextViolated(int from, int end, const double* value, const double* lower, const double* upper,
                  const double* weight, double tolerance, double score);
 
