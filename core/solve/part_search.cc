@@ -135,7 +135,7 @@ void PartSearch::Round() {
   }
   idle_rounds_ = improved ? 0 : idle_rounds_ + 1;
   bound_ = std::max(bound_, exact_->bound());
-  if (!budget_.Expired() && exact_->ShouldTryFlows()) exact_->TryFlows();
+  if (!budget_.Expired() && exact_->ShouldRestart()) exact_->Restart();
 }
 
 }  // namespace sureflow

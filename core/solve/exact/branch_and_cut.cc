@@ -34,8 +34,8 @@ BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& a
 }
 
 double BranchAndCut::bound() const {
-  return stage_ == Stage::kFirstRoot ? root_bound_.load()
-                                     : std::max(root_bound_.load(), open_.Bound());
+  return root_ == Root::kFirst && !branching_ ? root_bound_.load()
+                                              : std::max(root_bound_.load(), open_.Bound());
 }
 
 BranchAndCut::Counts BranchAndCut::counts() const {

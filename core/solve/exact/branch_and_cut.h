@@ -2,7 +2,8 @@
 // that heuristics can take turns with it and the caller can stop at any time.
 //
 // It starts in y alone. If that tree does not end soon, it tightens the root again with flows, and
-// starts a new tree if they pay for their size. Arcs that the root's bound rules out leave the
+// starts a new tree if they pay for their size. Later restarts, ever further apart, search harder
+// for cuts. Arcs that the root's bound rules out leave the
 // model, which is rebuilt whenever it has shrunk.
 #pragma once
 
@@ -39,10 +40,9 @@ class BranchAndCut {
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
   int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
 
-  // Both for use between slices, while no worker runs. The second requires branching(), and may
-  // be called once.
-  bool ShouldTryFlows() const;
-  void TryFlows();
+  // Both for use between slices, while no worker runs. The second requires branching().
+  bool ShouldRestart() const;
+  void Restart();
 
   // No flow is lighter than the least of this and the incumbent.
   double bound() const;
@@ -56,7 +56,7 @@ class BranchAndCut {
   std::vector<double> hint() const;
 
  private:
-  enum class Stage { kFirstRoot, kFirstTree, kRootWithFlows, kLastTree };
+  enum class Root { kFirst, kWithFlows, kThorough };
   struct Milestone {
     double bound;
     int64_t work;
@@ -77,6 +77,7 @@ class BranchAndCut {
 
   void RootRound(Worker& worker);
   void EndRoot(Worker& worker);
+  double GapLeft() const;
 
   void Load(Worker& worker, const TreeNode& node);
   std::optional<TreeNode> Explore(Worker& worker, TreeNode node);
@@ -90,11 +91,13 @@ class BranchAndCut {
   std::vector<Worker> workers_;
 
   // Written by worker 0 at the root, and only read while branching.
-  Stage stage_ = Stage::kFirstRoot;
+  Root root_ = Root::kFirst;  // The one being solved, or else the last.
+  bool tried_flows_ = false;
+  bool worth_restarting_ = true;
   std::vector<Milestone> rounds_;
   int unfinished_calls_ = 0;
   int64_t round_start_work_ = 0;
-  Milestone first_root_{};
+  Milestone last_root_{};
   CutLoop::Cuts root_cuts_;
   bool has_flows_ = false;
   std::vector<double> bound_if_open_;

@@ -73,6 +73,7 @@ FlowProblem MediumProblem(int seed) {
 TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
   int64_t nodes = 0;
   int with_flows = 0;
+  int thorough = 0;
   for (int seed = 0; seed < 400; ++seed) {
     SCOPED_TRACE(seed);
     const FlowProblem problem = MediumProblem(seed);
@@ -84,19 +85,18 @@ TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
     if (least == 0) continue;
 
     const ArcModel model(problem.graph, problem.flow);
-    for (const bool flows : {false, true}) {
+    for (const int restarts : {0, 1, 3}) {
       const Budget budget = Budget().WithThreads(seed % 8 == 0 ? 2 : 1);
       Incumbent incumbent(problem.graph, problem.flow);
       BranchAndCut search(model, problem.graph.num_links(), AscendDual(model, {.work = 0}, budget),
                           std::vector<double>(model.num_nodes()), incumbent, budget);
-      bool switched = !flows;
+      int restarted = 0;
       while (search.bound() < incumbent.cutoff()) {
         ASSERT_LE(search.bound(), least * (1 + 1e-12));
         RunOnThreads(budget.threads(), [&](int worker) { search.Run(worker, 1); });
-        if (!switched && search.branching()) {
-          search.TryFlows();
-          switched = true;
-          ++with_flows;
+        if (restarted < restarts && search.branching()) {
+          search.Restart();
+          ++(restarted++ == 0 ? with_flows : thorough);
         }
       }
       ASSERT_NEAR(incumbent.weight(), least, 2e-9 * least);
@@ -105,6 +105,7 @@ TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
   }
   EXPECT_GT(nodes, 200);
   EXPECT_GT(with_flows, 20);
+  EXPECT_GT(thorough, 10);
 }
 
 }  // namespace

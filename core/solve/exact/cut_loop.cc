@@ -81,7 +81,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
   return static_cast<int>(taken.size());
 }
 
-int CutLoop::AddCuts(int64_t search_work, const Point* centre) {
+int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
   const Point& point = relaxation_.point();
   std::vector<SharedCut> candidates;
   std::erase_if(pool_, [&](Pooled& pooled) {
@@ -102,7 +102,7 @@ int CutLoop::AddCuts(int64_t search_work, const Point* centre) {
       if (!cut->shore.nodes.empty()) shores.push_back(&cut->shore);
     }
     const auto separate = [&](const Point& at) {
-      std::vector<Cut> cuts = separator_.Separate(at, shores, 2 * most, search_work);
+      std::vector<Cut> cuts = separator_.Separate(at, shores, 2 * most, search_work, thorough);
       for (Cut& cut : cuts) candidates.push_back(std::make_shared<const Cut>(std::move(cut)));
       cuts_found_ += std::ssize(cuts);
       return std::ssize(cuts);

@@ -36,7 +36,7 @@ class CutLoop {
   //
   // Given `centre`, a point that obeys every cut, it first searches part of the way there, which
   // finds cuts that last (Ben-Ameur and Neto, Networks 49, 2007).
-  int AddCuts(int64_t search_work, const Point* centre = nullptr);
+  int AddCuts(int64_t search_work, bool thorough = false, const Point* centre = nullptr);
 
   // Routes the balances over the arcs with y > 0 and returns the amount on each arc. If they cannot
   // carry them, adds a cut that says so.

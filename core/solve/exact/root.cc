@@ -6,13 +6,23 @@
 namespace sureflow {
 namespace {
 
-constexpr int kRootSearchWork = 41'000;     // For new cuts in each round, with
-constexpr int kRootSearchPerArc = 165;      // this for each arc, and
-constexpr double kRootSearchShare = 0.68;   // this share of the round's other work.
-constexpr int kPaceRounds = 1;              // The fewest rounds that the pace is taken over.
-constexpr double kStalledWork = 2.35;       // To close the gap, in multiples of the work so far.
-constexpr double kFirstTreePatience = 1.6;  // In multiples of the root's work.
-constexpr double kGainForFlows = 0.18;      // The share of the gap that flows must close to stay.
+// The work on new cuts in a round: a base, a part per arc, and a share of the round's other work.
+constexpr int kRootSearchWork = 41'000;
+constexpr int kRootSearchPerArc = 165;
+constexpr double kRootSearchShare = 0.68;
+
+// A root ends when, at the pace of its last rounds, closing the gap would take so many times its
+// work so far.
+constexpr int kPaceRounds = 1;
+constexpr double kStalledWork = 2.35;
+constexpr int kThoroughPaceRounds = 4;
+constexpr double kThoroughStalledWork = 10;
+
+constexpr double kTreePatience = 1.6;  // Before a restart, in multiples of the work up to the tree.
+// Shares of the last root's gap.
+constexpr double kNarrowGap = 0.2;
+constexpr double kGainForFlows = 0.18;
+constexpr double kGainForNewTree = 0.1;
 
 Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
   Point point{.has_flows = has_flows};
@@ -67,7 +77,7 @@ void BranchAndCut::RootRound(Worker& worker) {
   rounds_.push_back(
       {rounds_.empty() ? bound : std::max(bound, rounds_.back().bound), worker.work()});
   if (relaxation.lp().full()) {
-    out_of_memory_ = stage_ == Stage::kFirstRoot;
+    out_of_memory_ = root_ == Root::kFirst;
     rounds_.back().bound = 0;
     if (!out_of_memory_) EndRoot(worker);
     return;
@@ -78,22 +88,23 @@ void BranchAndCut::RootRound(Worker& worker) {
   const int64_t search_work = kRootSearchWork +
                               kRootSearchPerArc * std::ssize(relaxation.choices()) +
                               static_cast<int64_t>(kRootSearchShare * round_work);
+  const bool thorough = root_ == Root::kThorough;
   const Point centre = PointOf(model_, incumbent_.flow(), relaxation.has_flows());
-  int added = loop.AddCuts(search_work, &centre);
-  if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work) : 1;
+  int added = loop.AddCuts(search_work, thorough, &centre);
+  if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work, thorough) : 1;
 
-  // Cuts have run their course when, at the last rounds' pace, closing the gap would take many
-  // times the work so far.
   const size_t rounds = rounds_.size();
-  const size_t window = kPaceRounds + rounds / 8;
+  const size_t window = (thorough ? kThoroughPaceRounds : kPaceRounds) + rounds / 8;
   bool stalled = false;
   if (rounds > window) {
     const Milestone& earlier = rounds_[rounds - 1 - window];
     const Milestone& now = rounds_.back();
     const double share = static_cast<double>(now.work - earlier.work) /
                          static_cast<double>(now.work - rounds_[0].work);
-    stalled = (now.bound - earlier.bound) * kStalledWork <= share * (incumbent_.cutoff() - bound) &&
-              (now.bound >= root_bound_ * 0.999 || rounds > 100);
+    const double patience = thorough ? kThoroughStalledWork : kStalledWork;
+    const double known = root_ == Root::kFirst ? root_bound_.load() : last_root_.bound;
+    stalled = (now.bound - earlier.bound) * patience <= share * (incumbent_.cutoff() - bound) &&
+              (now.bound >= known * 0.999 || rounds > 100);
   }
   if (added == 0 || stalled) {
     EndRoot(worker);
@@ -105,37 +116,45 @@ void BranchAndCut::RootRound(Worker& worker) {
 void BranchAndCut::EndRoot(Worker& worker) {
   const double bound = rounds_.back().bound;
   rounds_.clear();
-  branching_ = true;
-  if (stage_ == Stage::kFirstRoot) {
-    stage_ = Stage::kFirstTree;
-    first_root_ = {root_bound_, worker.work()};
-  } else {
-    stage_ = Stage::kLastTree;
-    has_flows_ =
-        bound - first_root_.bound >= kGainForFlows * (incumbent_.cutoff() - first_root_.bound);
-    if (!has_flows_) return Rebuild(worker, false, root_cuts_);
+  const double gain = (bound - last_root_.bound) / (incumbent_.cutoff() - last_root_.bound);
+  last_root_.work = counts().work;
+  if (root_ == Root::kFirst ||
+      gain >= (root_ == Root::kWithFlows ? kGainForFlows : kGainForNewTree)) {
     root_bound_ = this->bound();
+    last_root_.bound = root_ == Root::kFirst ? root_bound_.load() : bound;
+    has_flows_ = worker.loop->relaxation().has_flows();
+    root_cuts_ = worker.loop->Export();
     open_.Clear();
+    open_.Push({.bound = bound});
+  } else {
+    worth_restarting_ = root_ == Root::kWithFlows;
+    Rebuild(worker, has_flows_, root_cuts_);
   }
-  root_cuts_ = worker.loop->Export();
-  open_.Push({.bound = bound});
+  branching_ = true;  // Last, as it lets the other workers in.
 }
 
-bool BranchAndCut::ShouldTryFlows() const {
-  if (stage_ != Stage::kFirstTree || out_of_memory_) return false;
-  const double left = (incumbent_.cutoff() - bound()) / (incumbent_.cutoff() - first_root_.bound);
+// As a share of the last root's gap.
+double BranchAndCut::GapLeft() const {
+  return (incumbent_.cutoff() - bound()) / (incumbent_.cutoff() - last_root_.bound);
+}
+
+bool BranchAndCut::ShouldRestart() const {
+  if (!branching_ || !worth_restarting_ || out_of_memory_ || !(GapLeft() > 0)) return false;
   const double spent =
-      static_cast<double>(counts().work) / static_cast<double>(first_root_.work + 1'000'000);
+      static_cast<double>(counts().work) / static_cast<double>(last_root_.work + 1'000'000);
   // A tree that has closed most of the root's gap gets longer to finish.
-  return left > 0 && (spent - 1) * left * left >= kFirstTreePatience;
+  const double left = std::max(GapLeft(), kNarrowGap);
+  return (spent - 1) * left * left >= kTreePatience;
 }
 
-void BranchAndCut::TryFlows() {
-  stage_ = Stage::kRootWithFlows;
+void BranchAndCut::Restart() {
+  // Where branching alone closes most of the gap, flows would only slow it.
+  root_ = tried_flows_ || GapLeft() < kNarrowGap ? Root::kThorough : Root::kWithFlows;
+  tried_flows_ |= root_ == Root::kWithFlows;
   branching_ = false;
   root_cuts_ = workers_[0].loop->Export();
   for (Worker& worker : workers_) Retire(worker);
-  Rebuild(workers_[0], true, root_cuts_);
+  Rebuild(workers_[0], has_flows_ || root_ == Root::kWithFlows, root_cuts_);
 }
 
 }  // namespace sureflow

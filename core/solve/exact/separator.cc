@@ -10,11 +10,7 @@ namespace sureflow {
 namespace {
 
 constexpr double kDeepestStepDown = 0.13;
-constexpr double kThinCut = 0.72;  // Of its right-hand side: a fuller cut is not followed up.
 constexpr int kNestedCuts = 11;
-constexpr double kClimbChance = 0.92;  // From a tight shore, as against a new minimum cut.
-constexpr int kMovesFromTight = 2;
-constexpr double kTriesPerTight = 1.1;
 constexpr double kLeastViolation = 2e-3;
 
 uint64_t HashOf(int node) { return Random::Mix(node + 1); }
@@ -166,9 +162,9 @@ void Separator::TryTerminals(const std::vector<int>& roots, bool outward, bool r
     if (divisor < demand && point_->y[arc] < 1) break;
   }
   std::vector<Shore> shores;
-  thin_cuts_.Find(*point_, roots, outward, MakeRounder(demand, divisor), kThinCut, kNestedCuts,
-                  shores);
-  for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? 1 : 0);
+  thin_cuts_.Find(*point_, roots, outward, MakeRounder(demand, divisor), effort_.thin_cut,
+                  kNestedCuts, shores);
+  for (size_t i = 0; i < shores.size(); ++i) Climb(shores[i], i == 0 ? effort_.moves / 2 : 0);
 }
 
 // The cuts that keep the point from carrying all demands at once.
@@ -183,7 +179,7 @@ void Separator::TryBottlenecks() {
 
 // The shore itself, or the best one for its terminals, perhaps with one more or one fewer.
 void Separator::TryNear(const Shore& shore) {
-  if (random_.Bernoulli(kClimbChance)) return Climb(shore, kMovesFromTight);
+  if (random_.Bernoulli(effort_.climb_chance)) return Climb(shore, effort_.moves);
   std::vector<int> roots;
   for (const int node : shore.nodes) {
     if (model_.balance[node] != 0) roots.push_back(node);
@@ -239,8 +235,9 @@ std::optional<Cut> Separator::Build(const Found& found) {
 }
 
 std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore*> tight, int most,
-                                     int64_t work) {
+                                     int64_t work, bool thorough) {
   point_ = &point;
+  effort_ = thorough ? kThorough : kQuick;
   ++salt_;
   found_.clear();
   IndexSupport();
@@ -271,10 +268,10 @@ std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore
     for (const bool outward : {false, true}) singles.push_back({{node}, outward});
   }
   random_.Shuffle(singles);
-  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], 1);
+  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], effort_.moves / 2);
   random_.Shuffle(tight);
-  for (size_t i = 0; i < kTriesPerTight * tight.size() && within(1) && found_.size() < 2 * most;
-       ++i) {
+  for (size_t i = 0;
+       i < effort_.tries_per_tight * tight.size() && within(1) && found_.size() < 2 * most; ++i) {
     TryNear(*tight[i % tight.size()]);
   }
 

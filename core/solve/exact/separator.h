@@ -21,13 +21,23 @@ class Separator {
  public:
   Separator(const ArcModel& model, uint64_t seed, const Budget& budget);
 
-  // Returns at most `most` violated cuts, after about `work` units of search.
+  // Returns at most `most` violated cuts, after about `work` units of search. A `thorough` one
+  // looks further from each start, which pays only in a long proof.
   std::vector<Cut> Separate(const Point& point, std::vector<const Shore*> tight, int most,
-                            int64_t work);
+                            int64_t work, bool thorough);
 
   int64_t work() const { return work_ + thin_cuts_.work(); }
 
  private:
+  struct Effort {
+    double thin_cut;      // Of its right-hand side: a fuller cut is not followed up.
+    double climb_chance;  // From a tight shore, as against a new minimum cut.
+    int moves;            // From a tight shore. Half as many from others.
+    double tries_per_tight;
+  };
+  static constexpr Effort kQuick{0.72, 0.92, 2, 1.1};
+  static constexpr Effort kThorough{1.1, 0.6, 4, 2};
+
   struct Found {
     Shore shore;
     Rounding rounding;
@@ -62,6 +72,7 @@ class Separator {
 
   // For one call.
   const Point* point_ = nullptr;
+  Effort effort_ = kQuick;
   std::vector<int> first_support_;
   std::vector<FlowGraph::Step> support_;  // The steps with y > 0.
   std::vector<uint32_t> seen_;
