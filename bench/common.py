@@ -75,6 +75,16 @@ def read_cases(folder: Path) -> list[Case]:
         ]
 
 
+def generate_case(folder: Path, recipe: str, seed: int = 1) -> Case:
+    """Writes into `folder` the network that `sureflow generate RECIPE` makes."""
+    name = "-".join(word for word in recipe.split() if not word.startswith("--"))
+    command = [str(SUREFLOW), "generate", *recipe.split(), "--seed", str(seed)]
+    path = folder / f"{name}.csv"
+    path.write_bytes(subprocess.run(command, check=True, capture_output=True).stdout)
+    native = json.loads(subprocess.check_output([*command, "--to", "json"]))
+    return Case(name, path, native["sources"][0], native["sinks"][0])
+
+
 def run_json(argv: Sequence[object]) -> Run:
     """Runs a program that prints JSON. GNU time starts it, or our own memory would count too."""
     with tempfile.NamedTemporaryFile("r") as report:

@@ -11,29 +11,16 @@ from __future__ import annotations
 import argparse
 import math
 import statistics
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from common import SUREFLOW, Case, Run, geometric_mean, read_cases, read_edges, sureflow
+from common import Case, Run, generate_case, geometric_mean, read_cases, read_edges, sureflow
 from highs_model import solve_highs, textbook_model
 
 TIME_LIMIT = 60
-
-
-def generated_cases(folder: Path) -> list[Case]:
-    recipes = [
-        ("random", ["--nodes", "30", "--edges", "120"], "1", "30"),
-        ("supply", ["--nodes", "24"], "GEN", "LOAD"),
-    ]
-    cases = []
-    for kind, sizes, source, sink in recipes:
-        path = folder / f"{kind}.csv"
-        path.write_bytes(subprocess.check_output([str(SUREFLOW), "generate", kind, *sizes]))
-        cases.append(Case(kind, path, source, sink))
-    return cases
+RECIPES = ["random --nodes 30 --edges 120", "supply --nodes 24"]
 
 
 def median_ranking(case: Case, threads: int, runs: int) -> Run:
@@ -91,7 +78,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         if options.folder is None:
-            cases = generated_cases(Path(scratch))
+            cases = [generate_case(Path(scratch), recipe) for recipe in RECIPES]
         else:
             cases = [case for case in read_cases(options.folder) if case.name in options.names]
             if not cases or len(cases) < len(set(options.names)):

@@ -6,13 +6,12 @@ import argparse
 import dataclasses
 import json
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from common import SUREFLOW, Case, geometric_mean, read_cases, read_edges, run_json, sureflow
+from common import Case, generate_case, geometric_mean, read_cases, read_edges, run_json, sureflow
 from highs_model import Model, Result, solve_highs, textbook_model
 from other_peers import solve_cp_sat, solve_scip
 
@@ -34,18 +33,6 @@ RECIPES = [
 ]
 # Faster runs of a peer are mostly its set-up, and are left out of the means.
 LEAST_PEER_SECONDS = 0.1
-
-
-def generate_cases(folder: Path, seed: int) -> list[Case]:
-    cases = []
-    for recipe in RECIPES:
-        name = "-".join(word for word in recipe.split() if not word.startswith("--"))
-        command = [str(SUREFLOW), "generate", *recipe.split(), "--seed", str(seed)]
-        path = folder / f"{name}.csv"
-        path.write_bytes(subprocess.run(command, check=True, capture_output=True).stdout)
-        native = json.loads(subprocess.check_output([*command, "--to", "json"]))
-        cases.append(Case(name, path, native["sources"][0], native["sinks"][0]))
-    return cases
 
 
 def run_ours(case: Case, seconds: float, threads: int = 1) -> tuple[Result, float, float]:
@@ -138,7 +125,7 @@ def main() -> int:
         cases = (
             read_cases(options.cases)
             if options.cases
-            else generate_cases(Path(folder), options.seed)
+            else [generate_case(Path(folder), recipe, options.seed) for recipe in RECIPES]
         )
         wanted = [
             case

@@ -3,9 +3,9 @@
 
 #include <optional>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "core/base/chance.h"
 #include "core/base/ids.h"
@@ -77,8 +77,8 @@ class Network {
   std::vector<NodeId> sinks_;
   std::optional<Amount> demand_;
   Scale scale_;
-  std::unordered_map<std::string, NodeId> node_by_name_;
-  std::unordered_map<std::string, EdgeId> edge_by_name_;
+  absl::flat_hash_map<std::string, NodeId> node_by_name_;
+  absl::flat_hash_map<std::string, EdgeId> edge_by_name_;
   std::vector<std::string> warnings_;
 };
 
