@@ -113,4 +113,4 @@ def test_every_language_gets_pythons_answer(
 def test_grpcurl_works_by_reflection(user: User, plan: v1.SolveResponse) -> None:
     description, _, answer = user.follow("grpcurl").partition("\n{\n")
     assert "rpc StreamProgress" in description
-    assert json.loads("{" + answer)["logReliability"] == plan.log_reliability
+    assert json.loads("{" + answer)["log_reliability"] == plan.log_reliability

@@ -135,6 +135,7 @@ void PartSearch::Round() {
   }
   idle_rounds_ = improved ? 0 : idle_rounds_ + 1;
   bound_ = std::max(bound_, exact_->bound());
+  exact_->ShareCuts();
   if (!budget_.Expired() && exact_->ShouldRestart()) exact_->Restart();
 }
 

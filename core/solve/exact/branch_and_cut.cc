@@ -84,6 +84,16 @@ void BranchAndCut::ShrinkIfWorthwhile(Worker& worker) {
   }
 }
 
+void BranchAndCut::ShareCuts() {
+  for (Worker& finder : workers_) {
+    if (!finder.loop) continue;
+    const std::vector<SharedCut> news = finder.loop->TakeNews();
+    for (Worker& other : workers_) {
+      if (&other != &finder && other.loop) other.loop->AddToPool(news);
+    }
+  }
+}
+
 void BranchAndCut::Publish(const Point& point) {
   const std::scoped_lock lock(mutex_);
   hint_.assign(num_links_, 0);

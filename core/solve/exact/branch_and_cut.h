@@ -40,7 +40,8 @@ class BranchAndCut {
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
   int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
 
-  // Both for use between slices, while no worker runs. The second requires branching().
+  // All for use between slices, while no worker runs. The last requires branching().
+  void ShareCuts();
   bool ShouldRestart() const;
   void Restart();
 

@@ -94,6 +94,7 @@ TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
       while (search.bound() < incumbent.cutoff()) {
         ASSERT_LE(search.bound(), least * (1 + 1e-12));
         RunOnThreads(budget.threads(), [&](int worker) { search.Run(worker, 1); });
+        search.ShareCuts();
         if (restarted < restarts && search.branching()) {
           search.Restart();
           ++(restarted++ == 0 ? with_flows : thorough);

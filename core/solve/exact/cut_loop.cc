@@ -28,7 +28,11 @@ CutLoop::CutLoop(ArcModel model, bool has_flows, const Cuts& cuts, uint64_t seed
       scratch_(model_.num_arcs()),
       pull_(kFirstPull) {
   for (const SharedCut& cut : cuts.tight) relaxation_.Add(cut);
-  for (const SharedCut& cut : cuts.pool) pool_.push_back({cut});
+  AddToPool(cuts.pool);
+}
+
+void CutLoop::AddToPool(const std::vector<SharedCut>& cuts) {
+  for (const SharedCut& cut : cuts) pool_.push_back({cut});
 }
 
 CutLoop::Cuts CutLoop::Export() {
@@ -38,11 +42,12 @@ CutLoop::Cuts CutLoop::Export() {
 }
 
 // Takes the deepest cuts first, and leaves in the pool those nearly parallel to one taken.
-int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
+int CutLoop::AddBest(std::vector<SharedCut> candidates, size_t first_new, int most) {
   struct Scored {
     double depth;
     double norm;
     SharedCut cut;
+    bool is_new;
   };
   const auto slope = [](const Cut::Term& term) { return term.y + 0.7 * term.fill; };
   const Point& point = relaxation_.point();
@@ -52,7 +57,8 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
     for (const Cut::Term& term : cut->terms) squares += slope(term) * slope(term);
     const double norm = std::sqrt(squares);
     work_ += 3 * static_cast<int64_t>(cut->terms.size());
-    scored.push_back({cut->Violation(point) / norm, norm, std::move(cut)});
+    scored.push_back(
+        {cut->Violation(point) / norm, norm, std::move(cut), scored.size() >= first_new});
   }
   std::ranges::stable_sort(scored, {}, [](const Scored& entry) { return -entry.depth; });
   constexpr size_t kCompared = 16;
@@ -74,6 +80,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, int most) {
     if (wanted) {
       taken.push_back(&entry);
       relaxation_.Add(entry.cut);
+      if (entry.is_new) news_.push_back(entry.cut);
     } else {
       pool_.push_back({entry.cut, entry.cut->shore.nodes.empty() ? 0 : kRoundsInPool - 3});
     }
@@ -94,6 +101,7 @@ int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
     candidates.push_back(std::move(pooled.cut));
     return true;
   });
+  const size_t first_new = candidates.size();
   const int most = kCutsPerRound + (relaxation_.lp().basis_size() + model_.num_nodes()) / 4;
   if (search_work > 0) {
     const std::vector<SharedCut> tight = relaxation_.Cuts(true);
@@ -121,7 +129,7 @@ int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
   }
   for (SharedCut& cut : relaxation_.RemoveSlackCuts(kRoundsSlack))
     pool_.push_back({std::move(cut)});
-  return AddBest(std::move(candidates), most);
+  return AddBest(std::move(candidates), first_new, most);
 }
 
 std::optional<LinkFlow> CutLoop::RouteOrCut() {

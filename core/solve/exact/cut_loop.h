@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -30,6 +31,9 @@ class CutLoop {
   int64_t search_work() const { return separator_.work(); }
   int64_t cuts_found() const { return cuts_found_; }
   Cuts Export();
+  // The cuts that this loop has found and used since the last call, for other loops' pools.
+  std::vector<SharedCut> TakeNews() { return std::exchange(news_, {}); }
+  void AddToPool(const std::vector<SharedCut>& cuts);
 
   // Adds cuts that the relaxation's point violates, from the pool and from `search_work` units of
   // search, and returns how many.
@@ -43,7 +47,7 @@ class CutLoop {
   std::optional<LinkFlow> RouteOrCut();
 
  private:
-  int AddBest(std::vector<SharedCut> candidates, int most);
+  int AddBest(std::vector<SharedCut> candidates, size_t first_new, int most);
 
   ArcModel model_;
   Budget budget_;
@@ -54,6 +58,7 @@ class CutLoop {
     int age = 0;
   };
   std::vector<Pooled> pool_;
+  std::vector<SharedCut> news_;
   std::vector<double> scratch_;
   double pull_;  // Towards the centre.
   int64_t work_ = 0;
