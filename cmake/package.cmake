@@ -28,7 +28,7 @@ install(DIRECTORY core DESTINATION include/sureflow FILES_MATCHING PATTERN *.h
         REGEX "/(testing|testdata|fuzz|test_support\\.h)$" EXCLUDE)
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sureflow)
-write_basic_package_version_file(sureflow-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(sureflow-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT sureflow-targets DESTINATION ${config_folder})
 install(FILES cmake/sureflow-config.cmake ${PROJECT_BINARY_DIR}/sureflow-config-version.cmake
         DESTINATION ${config_folder})

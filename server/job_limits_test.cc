@@ -15,8 +15,8 @@ TEST(JobLimitsTest, TimeIsTheLeastOfLimitDeadlineAndCap) {
   EXPECT_EQ(Granted(0, std::nullopt).seconds, 10);
   EXPECT_EQ(Granted(20, std::nullopt).seconds, 20);
   EXPECT_EQ(Granted(2, 60).seconds, 2);
-  EXPECT_NEAR(Granted(0, 60).seconds, 57.59, 1e-9);
-  EXPECT_NEAR(Granted(100, 1).seconds, 0.95, 1e-9);
+  EXPECT_NEAR(Granted(0, 60).seconds, 57.58, 1e-9);
+  EXPECT_NEAR(Granted(100, 1).seconds, 0.94, 1e-9);
   EXPECT_EQ(Granted(0, 1e9).seconds, 300);
   EXPECT_EQ(Granted(1000, std::nullopt).seconds, 300);
   EXPECT_EQ(Granted(1000, std::nullopt).warnings.size(), 1);

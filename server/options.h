@@ -13,7 +13,7 @@ namespace sureflow::server {
 struct JobPolicy {
   double default_seconds = 10;  // With neither a time limit nor a deadline.
   double max_seconds = 300;
-  double margin_seconds = 0.010;  // Kept back from a deadline for the reply's journey.
+  double margin_seconds = 0.020;  // Kept back from a deadline for stalls and the reply's journey.
   int default_threads = 1;
   size_t max_memory_bytes = size_t{1} << 30;
 };

@@ -106,7 +106,7 @@ void Settings::Declare(Flags& flags) {
   flags.Integer("--default-threads", "For a job that names no number (default 1)", 1,
                 Into(server.jobs.default_threads));
   flags.Seconds("--deadline-margin",
-                "Kept back from a deadline for the reply's journey (default 10ms)",
+                "Kept back from a deadline for the reply's journey (default 20ms)",
                 Into(server.jobs.margin_seconds), true);
   flags.Seconds("--stalled-reader-time",
                 "How long a finished stream waits to be read (default 30s)",
