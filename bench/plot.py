@@ -26,8 +26,9 @@ def main() -> None:
     for ratio in (1, 15, 100):
         axes.plot([0.1, 100], [0.1 / ratio, 100 / ratio], color="grey", linewidth=0.7, zorder=1)
         label = f"{ratio} times as fast" if ratio > 1 else "as fast"
-        axes.annotate(label, (100, 100 / ratio), ha="right", va="bottom", color="dimgrey")
+        axes.annotate(label, (105, 100 / ratio), va="center", color="dimgrey")
     axes.set(xscale="log", yscale="log", xlabel="HiGHS, seconds", ylabel="sureflow, seconds")
+    axes.set_xlim(0.08, 800)
     axes.set_title("Time to a proved optimum, on one thread")
     axes.legend(loc="upper left")
     figure.savefig(sys.argv[1], dpi=100)

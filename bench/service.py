@@ -2,6 +2,7 @@
 """Measures sureflow-server over loopback sockets. Exits with 1 if the scenario misses its target.
 
 latency    small Solve calls against an empty call
+idle       small Solve calls, each after a pause of about a second
 deadlines  Solve on --network, or on a generated grid, with deadlines and no time limit
 urgent     calls with a 100 ms deadline while every worker is on a 30 s job
 soak       four times capacity with every kind of call; memory must level off
@@ -12,6 +13,7 @@ Other flags go to build/sureflow-load, such as --calls N or --shortest 1s --long
 
 import argparse
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -59,15 +61,18 @@ def soak(seconds: float, flags: list[str]) -> bool:
     ]
     with Server(*limits) as server:
         load = start_load("soak", server.address, "--workers", 1, "--time", seconds, *flags)
-        peaks = [0.0] * 5
+        fifths: list[list[float]] = [[] for _ in range(5)]
         start = time.monotonic()
         while load.poll() is None and server.process.poll() is None:
             fifth = min(int(5 * (time.monotonic() - start) / seconds), 4)
-            peaks[fifth] = max(peaks[fifth], server.megabytes())
+            fifths[fifth].append(server.megabytes())
             time.sleep(0.2)
         clear = load.wait() == 0
         exit_status = server.stop()
-    print("the server's peak MB in each fifth:", ", ".join(f"{peak:.0f}" for peak in peaks))
+    for name, summary in [("least", min), ("median", statistics.median), ("peak", max)]:
+        figures = ", ".join(f"{summary(fifth):.0f}" for fifth in fifths if fifth)
+        print(f"the server's {name} MB in each fifth: {figures}")
+    peaks = [max(fifth, default=0) for fifth in fifths]
     print(f"it exited with {exit_status}")
     return clear and exit_status == 0 and max(peaks) <= LEVEL * peaks[0]
 
@@ -100,7 +105,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("scenario", choices=["latency", "deadlines", "urgent", "soak", "replicas"])
+    parser.add_argument(
+        "scenario", choices=["latency", "idle", "deadlines", "urgent", "soak", "replicas"]
+    )
     parser.add_argument("--network", type=Path, help="deadlines: a file that names its terminals")
     parser.add_argument("--seconds", type=float, default=300, help="soak: how long")
     parser.add_argument("--direct", action="store_true", help="replicas: balance in the client")

@@ -1,5 +1,6 @@
 foreach(folder convert flags handlers pool)
   add_subdirectory(${folder})
 endforeach()
-sureflow_module(server DEPS sureflow_handlers sureflow_pool gRPC::grpc++ gRPC::grpc++_reflection)
+sureflow_module(server DEPS sureflow_handlers sureflow_pool absl::synchronization
+                gRPC::grpc++ gRPC::grpc++_reflection)
 sureflow_add_folders(daemon)

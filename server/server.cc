@@ -81,6 +81,9 @@ absl::Status Server::Listen() {
   if (!options_.tokens.empty()) GuardReflection(options_.tokens, builder);
   SUREFLOW_ASSIGN_OR_RETURN(server_,
                             Build(builder, options_.listen, !options_.tls.certificate.empty()));
+  if (!options_.listen.empty()) {
+    heartbeat_ = std::make_unique<Heartbeat>(InProcessChannel(grpc::ChannelArguments()));
+  }
   return absl::OkStatus();
 }
 
@@ -107,6 +110,7 @@ void Server::Drain() {
 void Server::Stop() {
   Drain();
   pool_.Shutdown();
+  heartbeat_.reset();
   const auto now = std::chrono::system_clock::now();
   if (server_ != nullptr) server_->Shutdown(now + kGrace);
   if (health_server_ != nullptr) health_server_->Shutdown(now);

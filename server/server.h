@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "server/heartbeat.h"
 #include "server/options.h"
 
 namespace grpc {
@@ -41,6 +42,7 @@ class Server {
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<grpc::Server> health_server_;
+  std::unique_ptr<Heartbeat> heartbeat_;
   int port_ = 0;
   int health_port_ = 0;
 };

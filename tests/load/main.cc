@@ -10,11 +10,9 @@ int main(int argc, char** argv) {
   using sureflow::Into;
   namespace testing = sureflow::testing;
   const std::map<std::string, decltype(&testing::Soak)> scenarios = {
-      {"latency", testing::MeasureLatency},
-      {"deadlines", testing::MeasureDeadlines},
-      {"urgent", testing::MeasureUrgentCalls},
-      {"steady", testing::KeepCalling},
-      {"soak", testing::Soak}};
+      {"latency", testing::MeasureLatency},     {"idle", testing::MeasureIdleCalls},
+      {"deadlines", testing::MeasureDeadlines}, {"urgent", testing::MeasureUrgentCalls},
+      {"steady", testing::KeepCalling},         {"soak", testing::Soak}};
   std::vector<std::string> names;
   for (const auto& [name, run] : scenarios) names.push_back(name);
 

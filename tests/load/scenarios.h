@@ -20,6 +20,8 @@ struct Load {
 
 // Solve on small networks against an empty call, a health check, turn about.
 bool MeasureLatency(cli::Connection& connection, const Load& load);
+// Small calls after pauses of about a second, which is when gRPC would sleep (server/heartbeat.h).
+bool MeasureIdleCalls(cli::Connection& connection, const Load& load);
 // Solve with deadlines spread evenly in their logarithm, and no time limit. Each flow is checked.
 bool MeasureDeadlines(cli::Connection& connection, const Load& load);
 // Small calls with a 100 ms deadline, while every worker is on a 30 s job.

@@ -61,6 +61,22 @@ bool MeasureLatency(cli::Connection& connection, const Load& load) {
   return met;
 }
 
+bool MeasureIdleCalls(cli::Connection& connection, const Load& load) {
+  const v1::SolveRequest request = EasySolve();
+  std::vector<double> times;
+  for (int i = 0; i < load.calls; ++i) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(0.9 + 0.3 * i / load.calls));
+    v1::SolveResponse response;
+    const Stopwatch stopwatch;
+    if (!connection.Call(request, response).ok()) return false;
+    times.push_back(stopwatch.Seconds());
+  }
+  const double slowest = std::ranges::max(times);
+  absl::PrintF("%d calls after a pause: median %.1f ms, slowest %.1f ms\n", load.calls,
+               1e3 * Quantile(times, 0.5), 1e3 * slowest);
+  return slowest < 0.05;
+}
+
 bool MeasureDeadlines(cli::Connection& connection, const Load& load) {
   const Network network = MustCreate(FromProto(load.network).value());
   v1::SolveRequest request;
