@@ -69,10 +69,9 @@ def soak(seconds: float, flags: list[str]) -> bool:
             time.sleep(0.2)
         clear = load.wait() == 0
         exit_status = server.stop()
-    for name, summary in [("least", min), ("median", statistics.median), ("peak", max)]:
-        figures = ", ".join(f"{summary(fifth):.0f}" for fifth in fifths if fifth)
-        print(f"the server's {name} MB in each fifth: {figures}")
-    peaks = [max(fifth, default=0) for fifth in fifths]
+    peaks = [round(max(fifth)) for fifth in fifths if fifth]
+    medians = [round(statistics.median(fifth)) for fifth in fifths if fifth]
+    print(f"the server's MB in each fifth: medians {medians}, peaks {peaks}")
     print(f"it exited with {exit_status}")
     return clear and exit_status == 0 and max(peaks) <= LEVEL * peaks[0]
 
