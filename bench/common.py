@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 SUREFLOW = Path(__file__).resolve().parent.parent / "build" / "sureflow"
+# Faster runs of a peer are mostly its set-up, and are left out of the means.
+LEAST_PEER_SECONDS = 0.1
 
 
 @dataclass(frozen=True)

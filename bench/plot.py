@@ -4,6 +4,7 @@
 import sys
 
 import matplotlib.pyplot as plt
+from common import LEAST_PEER_SECONDS
 
 KINDS = {"random": "o", "layered": "s", "supply": "^", "lines": "D"}
 
@@ -21,7 +22,9 @@ def main() -> None:
     times = read_times(sys.stdin.readlines())
     figure, axes = plt.subplots(figsize=(7, 4.4), layout="constrained")
     for kind, marker in KINDS.items():
-        points = [pair for name, pair in times.items() if kind in name and pair[0] >= 0.1]
+        points = [
+            pair for name, pair in times.items() if kind in name and pair[0] >= LEAST_PEER_SECONDS
+        ]
         axes.scatter(*zip(*points, strict=True), marker=marker, label=kind, zorder=2)
     for ratio in (1, 15, 100):
         axes.plot([0.1, 100], [0.1 / ratio, 100 / ratio], color="grey", linewidth=0.7, zorder=1)

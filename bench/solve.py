@@ -11,7 +11,16 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from common import Case, generate_case, geometric_mean, read_cases, read_edges, run_json, sureflow
+from common import (
+    LEAST_PEER_SECONDS,
+    Case,
+    generate_case,
+    geometric_mean,
+    read_cases,
+    read_edges,
+    run_json,
+    sureflow,
+)
 from highs_model import Model, Result, solve_highs, textbook_model
 from other_peers import solve_cp_sat, solve_scip
 
@@ -31,8 +40,6 @@ RECIPES = [
     "supply --nodes 30",
     "supply --nodes 45",
 ]
-# Faster runs of a peer are mostly its set-up, and are left out of the means.
-LEAST_PEER_SECONDS = 0.1
 
 
 def run_ours(case: Case, seconds: float, threads: int = 1) -> tuple[Result, float, float]:

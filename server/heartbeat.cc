@@ -4,6 +4,7 @@
 
 #include "grpcpp/channel.h"
 #include "grpcpp/generic/generic_stub.h"
+#include "server/grpc_bytes.h"
 
 namespace sureflow::server {
 namespace {
@@ -11,8 +12,7 @@ namespace {
 void Beat(grpc::GenericStub& stub) {
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(1));
-  const grpc::Slice nothing;
-  const grpc::ByteBuffer request(&nothing, 1);
+  const grpc::ByteBuffer request = ToBuffer("");
   grpc::ByteBuffer reply;
   absl::Notification done;
   stub.UnaryCall(&context, "/grpc.health.v1.Health/Check", {}, &request, &reply,
