@@ -74,7 +74,7 @@ bool MeasureIdleCalls(cli::Connection& connection, const Load& load) {
   const double slowest = std::ranges::max(times);
   absl::PrintF("%d calls after a pause: median %.1f ms, slowest %.1f ms\n", load.calls,
                1e3 * Quantile(times, 0.5), 1e3 * slowest);
-  return slowest < 0.05;
+  return slowest < 0.02;
 }
 
 bool MeasureDeadlines(cli::Connection& connection, const Load& load) {

@@ -3,8 +3,8 @@
 //
 // It starts in y alone. If that tree does not end soon, it tightens the root again with flows, and
 // starts a new tree if they pay for their size. Later restarts, ever further apart, search harder
-// for cuts. Arcs that the root's bound rules out leave the
-// model, which is rebuilt whenever it has shrunk.
+// for cuts. Arcs that the root's bound rules out leave the model, which is rebuilt whenever it has
+// shrunk.
 #pragma once
 
 #include <atomic>
@@ -24,6 +24,7 @@ namespace sureflow {
 
 class BranchAndCut {
  public:
+  enum class Root { kFirst, kWithFlows, kThorough };
   struct Counts {
     int64_t nodes = 0;
     int64_t cuts = 0;
@@ -48,6 +49,7 @@ class BranchAndCut {
   // No flow is lighter than the least of this and the incumbent.
   double bound() const;
   bool branching() const { return branching_; }
+  Root root() const { return root_; }
   // Whether it cannot go on within the memory budget.
   bool out_of_memory() const { return out_of_memory_; }
   // Not while it runs.
@@ -57,7 +59,6 @@ class BranchAndCut {
   std::vector<double> hint() const;
 
  private:
-  enum class Root { kFirst, kWithFlows, kThorough };
   struct Milestone {
     double bound;
     int64_t work;

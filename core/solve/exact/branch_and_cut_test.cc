@@ -97,7 +97,8 @@ TEST(BranchAndCutTest, EqualsEnumerationInEveryMode) {
         search.ShareCuts();
         if (restarted < restarts && search.branching()) {
           search.Restart();
-          ++(restarted++ == 0 ? with_flows : thorough);
+          ++restarted;
+          ++(search.root() == BranchAndCut::Root::kWithFlows ? with_flows : thorough);
         }
       }
       ASSERT_NEAR(incumbent.weight(), least, 2e-9 * least);
