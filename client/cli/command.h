@@ -24,6 +24,8 @@ std::unique_ptr<Command> MakeContingencies();
 std::unique_ptr<Command> MakeReliability();
 std::unique_ptr<Command> MakeConnectivity();
 std::unique_ptr<Command> MakeDesign();
+std::unique_ptr<Command> MakeOverloads();
+std::unique_ptr<Command> MakeAdequacy();
 std::unique_ptr<Command> MakeInfo();
 std::unique_ptr<Command> MakeConvert();
 std::unique_ptr<Command> MakeGenerate();

@@ -17,9 +17,11 @@ struct Listing {
 
 constexpr Listing kCommands[] = {
     {"solve", "Find the most reliable way to route the flow", MakeSolve},
+    {"overloads", "Find the outages that would overload a grid as it runs now", MakeOverloads},
     {"key-edges", "Rank the edges by the harm that the loss of each would do", MakeKeyEdges},
     {"contingencies", "Find the worst failures of several edges at once", MakeContingencies},
     {"reliability", "Find the probability that the network carries the demand", MakeReliability},
+    {"adequacy", "Find the hours and energy of lost load over many periods", MakeAdequacy},
     {"connectivity", "Find the probability that the network holds together", MakeConnectivity},
     {"design", "Find the cheapest additions that make the network robust", MakeDesign},
     {"info", "Say what a file holds", MakeInfo},

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/base/status.h"
 
 namespace sureflow {
@@ -25,6 +26,32 @@ std::string FaultIn(const Spec& element) {
   return "";
 }
 
+// What is wrong with an edge's partial states, or nothing.
+std::string FaultInStates(const EdgeSpec& edge) {
+  double total = 0;
+  for (const StateSpec& state : edge.states) {
+    if (!(state.capacity > 0 && state.capacity < edge.capacity.value_or(HUGE_VAL))) {
+      return "a partial state's capacity is " + Decimal(state.capacity) +
+             "; use more than 0 and less than the edge's own";
+    }
+    if (!(state.probability >= 0 && state.probability <= 1)) {
+      return "a partial state's probability is " + Decimal(state.probability) +
+             "; use a value in [0, 1]";
+    }
+    total += state.probability;
+  }
+  const double works = edge.chance.value_or(Chance()).up;
+  if (total <= works * (1 + 1e-12)) return "";
+  return "its partial states add up to " + Decimal(total) + ", more than its probability of " +
+         "working, " + Decimal(works) + "; lower them";
+}
+
+template <typename Id>
+void SortWithoutRepeats(std::vector<Id>& ids) {
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+}
+
 template <typename Spec>
 Chance ChanceOf(const Spec& element) {
   return element.out_of_service ? kAbsent : element.chance.value_or(Chance());
@@ -41,9 +68,12 @@ class Network::Builder {
     SUREFLOW_RETURN_IF_ERROR(AddEdges());
     RecogniseGrid();
     SUREFLOW_RETURN_IF_ERROR(CheckNothingIsMissing());
+    SUREFLOW_RETURN_IF_ERROR(AddGroups());
     if (needs_.flow) {
       SUREFLOW_RETURN_IF_ERROR(AddTerminals());
+      SUREFLOW_RETURN_IF_ERROR(TakeLoadAsDemand());
       SUREFLOW_RETURN_IF_ERROR(ScaleCapacities());
+      AddStates();
     }
     return std::move(net_);
   }
@@ -112,6 +142,13 @@ class Network::Builder {
         return BadInput("%s: cost is %s; use a finite number, 0 or more", EdgePlace(i),
                         Decimal(*edge.cost));
       }
+      if (edge.delay && !(*edge.delay >= 0 && std::isfinite(*edge.delay))) {
+        return BadInput("%s: delay is %s; use a finite number, 0 or more", EdgePlace(i),
+                        Decimal(*edge.delay));
+      }
+      if (const std::string fault = FaultInStates(edge); !fault.empty()) {
+        return BadInput("%s: %s", EdgePlace(i), fault);
+      }
       net_.edges_.push_back({.from = NodeNamed(edge.from),
                              .to = NodeNamed(edge.to),
                              .chance = ChanceOf(edge),
@@ -167,6 +204,67 @@ class Network::Builder {
                  [](const EdgeSpec& edge) { return !edge.chance && edge.kind != EdgeKind::kLoad; });
   }
 
+  absl::Status AddGroups() {
+    absl::flat_hash_set<std::string> ids;
+    for (const GroupSpec& stated : spec_.groups) {
+      const std::string place =
+          absl::StrFormat("groups[%d] (%s)", net_.groups_.size(), Quoted(stated.id));
+      if (stated.id.empty() || !ids.insert(stated.id).second) {
+        return BadInput("%s: its id is empty or repeated; give each group its own", place);
+      }
+      if (stated.chance ? !stated.chance->valid() : needs_.probabilities) {
+        return BadInput("%s: failure probability is %s; use a value in [0, 1]", place,
+                        stated.chance ? Decimal(stated.chance->down) : "missing");
+      }
+      Group group{.chance = stated.chance.value_or(Chance())};
+      for (const std::string& name : stated.edges) {
+        const std::optional<EdgeId> id = net_.FindEdge(name);
+        if (!id) return BadInput("%s: %s is no edge; use an edge's id", place, Quoted(name));
+        group.edges.push_back(*id);
+      }
+      for (const std::string& name : stated.nodes) {
+        const std::optional<NodeId> id = net_.FindNode(name);
+        if (!id) return BadInput("%s: %s is no node; use a node's id", place, Quoted(name));
+        group.nodes.push_back(*id);
+      }
+      if (group.edges.empty() && group.nodes.empty()) {
+        return BadInput("%s has no member; name its edges or nodes", place);
+      }
+      SortWithoutRepeats(group.edges);
+      SortWithoutRepeats(group.nodes);
+      net_.groups_.push_back(std::move(group));
+    }
+    return absl::OkStatus();
+  }
+
+  void AddStates() {
+    for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      if (spec_.edges[i].states.empty() || net_.edges_[i].chance.up == 0) continue;
+      std::vector<PartialState>& states = net_.states_[EdgeId(i)];
+      for (const StateSpec& state : spec_.edges[i].states) {
+        states.push_back({net_.scale_.ToAmount(state.capacity), state.probability});
+      }
+      std::ranges::sort(states, {}, &PartialState::capacity);
+    }
+  }
+
+  absl::Status TakeLoadAsDemand() {
+    if (!spec_.demand_is_load) return absl::OkStatus();
+    const std::optional<NodeId> sink = net_.FindNode(kLoadNode);
+    if (!sink || net_.node(*sink).kind != NodeKind::kGridTerminal) {
+      return BadInput("`demand` is the load, but only a grid has loads; give a number");
+    }
+    long double load = 0;
+    for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      const Edge& edge = net_.edges_[i];
+      if (edge.to == *sink && edge.chance.up > 0 && net_.node(edge.from).chance.up > 0) {
+        load += *spec_.edges[i].capacity;
+      }
+    }
+    spec_.demand = static_cast<double>(load);
+    return absl::OkStatus();
+  }
+
   absl::Status AddTerminals() {
     std::vector<const char*> role_of(net_.nodes_.size(), nullptr);
     const auto add = [&](const char* role, const std::vector<std::string>& names,
@@ -203,7 +301,10 @@ class Network::Builder {
       if (value && *value > 0 && std::isfinite(*value)) values.push_back(*value);
     };
     for (const NodeSpec& node : spec_.nodes) collect(node.capacity);
-    for (const EdgeSpec& edge : spec_.edges) collect(edge.capacity);
+    for (const EdgeSpec& edge : spec_.edges) {
+      collect(edge.capacity);
+      for (const StateSpec& state : edge.states) collect(state.capacity);
+    }
     collect(spec_.demand);
     const std::optional<Scale> scale = Scale::For(values);
     if (!scale) {
@@ -249,6 +350,11 @@ class Network::Builder {
 
 absl::StatusOr<Network> Network::Create(NetworkSpec spec, Needs needs) {
   return Builder(std::move(spec), needs).Build();
+}
+
+std::span<const PartialState> Network::states(EdgeId id) const {
+  const auto entry = states_.find(id);
+  return entry == states_.end() ? std::span<const PartialState>() : entry->second;
 }
 
 std::optional<NodeId> Network::FindNode(const std::string& id) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,19 @@ struct Edge {
   EdgeKind kind = EdgeKind::kOrdinary;
 };
 
+// A share of an edge's chance of working, in which it has less than its capacity.
+struct PartialState {
+  Amount capacity = 0;
+  double probability = 0;
+};
+
+// An independent event that takes all its members out. They are sorted, and none is repeated.
+struct Group {
+  std::vector<EdgeId> edges;
+  std::vector<NodeId> nodes;
+  Chance chance;  // `down` is the chance of the event.
+};
+
 // What a question cannot do without. Where it can, a missing capacity reads as unlimited and a
 // missing probability as 1.
 struct Needs {
@@ -55,11 +69,18 @@ class Network {
   const std::vector<NodeId>& sinks() const { return sinks_; }
   std::optional<Amount> demand() const { return demand_; }
   const Scale& scale() const { return scale_; }
+  int num_groups() const { return static_cast<int>(groups_.size()); }
+  const std::vector<Group>& groups() const { return groups_; }
+  const Group& group(GroupId id) const { return groups_[Index(id)]; }
+  // By rising capacity, each above 0 and below the edge's. Empty without Needs::flow.
+  std::span<const PartialState> states(EdgeId id) const;
+  bool has_states() const { return !states_.empty(); }
 
   // The statement, completed: every node is listed and every edge has its id, in the order above.
   const NetworkSpec& spec() const { return spec_; }
   const std::string& name(NodeId id) const { return spec_.nodes[Index(id)].id; }
   const std::string& name(EdgeId id) const { return spec_.edges[Index(id)].id; }
+  const std::string& name(GroupId id) const { return spec_.groups[Index(id)].id; }
   std::optional<NodeId> FindNode(const std::string& id) const;
   std::optional<EdgeId> FindEdge(const std::string& id) const;
 
@@ -77,6 +98,8 @@ class Network {
   std::vector<NodeId> sinks_;
   std::optional<Amount> demand_;
   Scale scale_;
+  std::vector<Group> groups_;
+  absl::flat_hash_map<EdgeId, std::vector<PartialState>> states_;
   absl::flat_hash_map<std::string, NodeId> node_by_name_;
   absl::flat_hash_map<std::string, EdgeId> edge_by_name_;
   std::vector<std::string> warnings_;

@@ -24,6 +24,16 @@ v1::Termination ToProto(Termination termination) {
   return v1::TERMINATION_UNSPECIFIED;
 }
 
+Physics FromProto(v1::Physics physics) {
+  if (physics == v1::PHYSICS_DC) return Physics::kDc;
+  return physics == v1::PHYSICS_COPPER_PLATE ? Physics::kCopperPlate : Physics::kTransport;
+}
+
+v1::Physics ToProto(Physics physics) {
+  if (physics == Physics::kDc) return v1::PHYSICS_DC;
+  return physics == Physics::kCopperPlate ? v1::PHYSICS_COPPER_PLATE : v1::PHYSICS_TRANSPORT;
+}
+
 v1::Method ToProto(Method method) {
   switch (method) {
     case Method::kExact:

@@ -4,11 +4,14 @@
 #include "core/base/budget.h"
 #include "core/base/estimate.h"
 #include "core/base/progress.h"
+#include "core/network/physics.h"
 #include "sureflow/v1/common.pb.h"
 
 namespace sureflow {
 
 v1::Termination ToProto(Termination termination);
+Physics FromProto(v1::Physics physics);
+v1::Physics ToProto(Physics physics);
 v1::Method ToProto(Method method);
 v1::Estimate ToProto(const Estimate& estimate);
 v1::Progress ToProto(const Progress& progress, double seconds);

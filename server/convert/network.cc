@@ -53,7 +53,9 @@ absl::StatusOr<NodeSpec> FromProto(const v1::Node& node) {
                 .chance = ChanceOf(node),
                 .kind = static_cast<NodeKind>(node.kind()),
                 .out_of_service = node.out_of_service(),
-                .no_transit = node.no_transit()};
+                .no_transit = node.no_transit(),
+                .reference = node.reference(),
+                .shunt = node.shunt()};
   if (node.has_capacity()) spec.capacity = node.capacity();
   if (node.has_position()) {
     const v1::Position& position = node.position();
@@ -76,6 +78,8 @@ v1::Node ToProto(const NodeSpec& spec) {
   node.set_kind(static_cast<v1::NodeKind>(spec.kind));
   node.set_out_of_service(spec.out_of_service);
   node.set_no_transit(spec.no_transit);
+  node.set_reference(spec.reference);
+  node.set_shunt(spec.shunt);
   return node;
 }
 
@@ -88,9 +92,18 @@ absl::StatusOr<EdgeSpec> FromProto(const v1::Edge& edge) {
                 .directed = !edge.undirected(),
                 .label = edge.label(),
                 .kind = static_cast<EdgeKind>(edge.kind()),
-                .out_of_service = edge.out_of_service()};
+                .out_of_service = edge.out_of_service(),
+                .phase_shift = edge.phase_shift(),
+                .minimum = edge.minimum()};
   if (edge.has_capacity()) spec.capacity = edge.capacity();
   if (edge.has_cost()) spec.cost = edge.cost();
+  if (edge.has_reactance()) spec.reactance = edge.reactance();
+  if (edge.has_emergency_capacity()) spec.emergency_capacity = edge.emergency_capacity();
+  if (edge.has_scheduled()) spec.scheduled = edge.scheduled();
+  if (edge.has_delay()) spec.delay = edge.delay();
+  for (const v1::PartialState& state : edge.states()) {
+    spec.states.push_back({state.capacity(), state.probability()});
+  }
   return spec;
 }
 
@@ -102,6 +115,14 @@ absl::StatusOr<NetworkSpec> FromProto(const v1::Network& network) {
   spec.sinks.assign(network.sinks().begin(), network.sinks().end());
   if (network.has_demand()) spec.demand = network.demand();
   spec.assumptions.assign(network.assumptions().begin(), network.assumptions().end());
+  spec.demand_is_load = network.demand_is_load();
+  spec.electrical_faults = {network.electrical_faults().begin(), network.electrical_faults().end()};
+  for (const v1::FailureGroup& group : network.groups()) {
+    spec.groups.push_back({.id = group.id(),
+                           .edges = {group.edges().begin(), group.edges().end()},
+                           .nodes = {group.nodes().begin(), group.nodes().end()},
+                           .chance = ChanceOf(group)});
+  }
   return spec;
 }
 
@@ -117,6 +138,17 @@ v1::Edge ToProto(const EdgeSpec& spec) {
   edge.set_kind(static_cast<v1::EdgeKind>(spec.kind));
   edge.set_out_of_service(spec.out_of_service);
   if (spec.cost) edge.set_cost(*spec.cost);
+  if (spec.reactance) edge.set_reactance(*spec.reactance);
+  if (spec.emergency_capacity) edge.set_emergency_capacity(*spec.emergency_capacity);
+  if (spec.scheduled) edge.set_scheduled(*spec.scheduled);
+  if (spec.delay) edge.set_delay(*spec.delay);
+  edge.set_phase_shift(spec.phase_shift);
+  edge.set_minimum(spec.minimum);
+  for (const StateSpec& state : spec.states) {
+    v1::PartialState& item = *edge.add_states();
+    item.set_capacity(state.capacity);
+    item.set_probability(state.probability);
+  }
   return edge;
 }
 
@@ -130,6 +162,15 @@ v1::Network ToProto(const NetworkSpec& spec) {
   network.mutable_sinks()->Add(spec.sinks.begin(), spec.sinks.end());
   if (spec.demand) network.set_demand(*spec.demand);
   network.mutable_assumptions()->Add(spec.assumptions.begin(), spec.assumptions.end());
+  network.set_demand_is_load(spec.demand_is_load);
+  for (const std::string& fault : spec.electrical_faults) network.add_electrical_faults(fault);
+  for (const GroupSpec& group : spec.groups) {
+    v1::FailureGroup& item = *network.add_groups();
+    item.set_id(group.id);
+    item.mutable_edges()->Add(group.edges.begin(), group.edges.end());
+    item.mutable_nodes()->Add(group.nodes.begin(), group.nodes.end());
+    SetChance(group.chance, item);
+  }
   return network;
 }
 

@@ -118,8 +118,9 @@ absl::StatusOr<Reply> Handler::Run(std::string_view request, Job& job) const {
 }
 
 std::vector<Handler> AllHandlers() {
-  return {SolveHandler(),        KeyEdgesHandler(), ContingenciesHandler(), ReliabilityHandler(),
-          ConnectivityHandler(), DesignHandler(),   ImportNetworkHandler()};
+  return {SolveHandler(),       KeyEdgesHandler(),     ContingenciesHandler(),
+          ReliabilityHandler(), ConnectivityHandler(), DesignHandler(),
+          OverloadsHandler(),   AdequacyHandler(),     ImportNetworkHandler()};
 }
 
 }  // namespace sureflow::server

@@ -56,6 +56,8 @@ Handler ContingenciesHandler();
 Handler ReliabilityHandler();
 Handler ConnectivityHandler();
 Handler DesignHandler();
+Handler OverloadsHandler();
+Handler AdequacyHandler();
 Handler ImportNetworkHandler();
 
 std::vector<Handler> AllHandlers();

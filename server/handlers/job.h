@@ -35,6 +35,8 @@ class Job {
   // Adds to the response's warnings. Repeats are left out.
   void Warn(const std::string& warning);
   void Warn(const std::vector<std::string>& warnings);
+  // Adds to the response's assumptions. Call it after LoadNetwork.
+  void Assume(std::string assumption) { assumptions_.push_back(std::move(assumption)); }
 
   double seconds() const { return stopwatch_.Seconds(); }
   const std::vector<std::string>& warnings() const { return warnings_; }
