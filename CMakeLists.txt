@@ -12,7 +12,7 @@ include(cmake/modules.cmake)
 
 add_subdirectory(core)
 if(SUREFLOW_SERVICE)
-  sureflow_add_folders(proto server client/cli)
+  sureflow_add_folders(proto flags server client/cli)
   if(SUREFLOW_TESTS)
     sureflow_add_folders(tests)
   endif()

@@ -17,9 +17,9 @@
 #include "core/contingencies/contingencies.h"
 #include "core/flow/repair.h"
 #include "core/formats/import.h"
-#include "core/key_edges/candidates.h"
 #include "core/key_edges/single_failures.h"
 #include "core/network/generate.h"
+#include "core/outages/candidates.h"
 
 namespace sureflow {
 namespace {

@@ -25,7 +25,9 @@ list(REMOVE_ITEM libraries sureflow_testing)
 install(TARGETS sureflow_core ${libraries} EXPORT sureflow-targets
         ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/sureflow)
 install(DIRECTORY core DESTINATION include/sureflow FILES_MATCHING PATTERN *.h
-        REGEX "/(testing|testdata|fuzz|test_support\\.h)$" EXCLUDE)
+        REGEX "/(forwarding|testing|testdata|fuzz|test_support\\.h)$" EXCLUDE)
+# Released headers that have moved keep their old paths in the installed package.
+install(DIRECTORY core/forwarding/ DESTINATION include/sureflow/core)
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sureflow)
 write_basic_package_version_file(sureflow-config-version.cmake COMPATIBILITY AnyNewerVersion)

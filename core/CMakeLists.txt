@@ -1,6 +1,6 @@
 # Each module depends only on those before it. sureflow_core stands for all of them.
 add_library(sureflow_core INTERFACE)
-foreach(module base network formats flow states solve/lp dc outages served solve solve/published
+foreach(module base network formats flow states solve/lp dc outages served solve
         reliability key_edges contingencies overloads dispatch adequacy connectivity design)
   sureflow_add_folders(${module})
   cmake_path(GET module FILENAME name)

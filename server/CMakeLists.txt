@@ -1,4 +1,4 @@
-foreach(folder convert flags handlers pool)
+foreach(folder convert handlers pool)
   add_subdirectory(${folder})
 endforeach()
 sureflow_module(server DEPS sureflow_handlers sureflow_pool absl::synchronization

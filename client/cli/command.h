@@ -6,7 +6,7 @@
 
 #include "client/cli/output.h"
 #include "client/cli/session.h"
-#include "server/flags/flags.h"
+#include "flags/flags.h"
 
 namespace sureflow::cli {
 

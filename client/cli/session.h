@@ -6,7 +6,7 @@
 
 #include "client/cli/connection/connection.h"
 #include "core/base/status.h"
-#include "server/flags/flags.h"
+#include "flags/flags.h"
 
 namespace sureflow::cli {
 

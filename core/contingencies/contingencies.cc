@@ -6,7 +6,7 @@
 #include "core/base/status.h"
 #include "core/contingencies/search.h"
 #include "core/flow/flow_problem.h"
-#include "core/key_edges/candidates.h"
+#include "core/outages/candidates.h"
 
 namespace sureflow {
 namespace {

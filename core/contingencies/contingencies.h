@@ -10,8 +10,8 @@
 #include "absl/status/statusor.h"
 #include "core/base/budget.h"
 #include "core/base/progress.h"
-#include "core/key_edges/cut_off.h"
 #include "core/network/network.h"
+#include "core/outages/cut_off.h"
 
 namespace sureflow {
 

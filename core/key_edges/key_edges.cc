@@ -4,12 +4,12 @@
 #include <utility>
 
 #include "core/base/status.h"
-#include "core/key_edges/candidates.h"
 #include "core/key_edges/capacity_auto.h"
 #include "core/key_edges/distribution_auto.h"
 #include "core/key_edges/published/thesis.h"
 #include "core/key_edges/refine.h"
 #include "core/key_edges/single_failures.h"
+#include "core/outages/candidates.h"
 
 namespace sureflow {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "core/base/estimate.h"
 #include "core/base/ids.h"
-#include "core/key_edges/cut_off.h"
+#include "core/outages/cut_off.h"
 
 namespace sureflow {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "server/flags/flags.h"
+#include "flags/flags.h"
 #include "server/options.h"
 
 namespace sureflow::server {

@@ -4,7 +4,8 @@
 namespace sureflow::server {
 namespace {
 
-absl::StatusOr<v1::AdequacyResponse> AnswerAdequacy(const v1::AdequacyRequest& /*request*/, Job& /*job*/) {
+absl::StatusOr<v1::AdequacyResponse> AnswerAdequacy(const v1::AdequacyRequest& /*request*/,
+                                                    Job& /*job*/) {
   return absl::UnimplementedError("this server cannot answer Adequacy");
 }
 

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "core/base/budget.h"
-#include "core/key_edges/cut_off.h"
+#include "core/outages/cut_off.h"
 #include "sureflow/v1/key_edges.pb.h"
 
 namespace sureflow::server {

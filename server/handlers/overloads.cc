@@ -4,7 +4,8 @@
 namespace sureflow::server {
 namespace {
 
-absl::StatusOr<v1::OverloadsResponse> AnswerOverloads(const v1::OverloadsRequest& /*request*/, Job& /*job*/) {
+absl::StatusOr<v1::OverloadsResponse> AnswerOverloads(const v1::OverloadsRequest& /*request*/,
+                                                      Job& /*job*/) {
   return absl::UnimplementedError("this server cannot answer Overloads");
 }
 

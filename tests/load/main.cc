@@ -2,8 +2,8 @@
 #include <iostream>
 #include <map>
 
+#include "flags/flags.h"
 #include "google/protobuf/util/json_util.h"
-#include "server/flags/flags.h"
 #include "tests/load/scenarios.h"
 
 int main(int argc, char** argv) {

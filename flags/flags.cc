@@ -1,4 +1,4 @@
-#include "server/flags/flags.h"
+#include "flags/flags.h"
 
 #include <algorithm>
 #include <cmath>

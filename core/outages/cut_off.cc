@@ -1,4 +1,4 @@
-#include "core/key_edges/cut_off.h"
+#include "core/outages/cut_off.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "core/key_edges/candidates.h"
+#include "core/outages/candidates.h"
 
 #include "core/base/status.h"
 

@@ -1,4 +1,4 @@
-#include "core/solve/published/solve.h"
+#include "core/solve/solve.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,1 @@
+sureflow_module(outages DEPS sureflow_flow)

@@ -1,1 +1,0 @@
-sureflow_module(published DEPS sureflow_solve sureflow_states)
