@@ -2,12 +2,15 @@
 #include "core/solve/lp/dual_simplex.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace sureflow::lp {
 namespace {
 
+// Lower: more factoring before trials. Higher: slower trials.
 constexpr double kStalestSaved = 0.15;
 constexpr double kClearlyNonzero = 1e-10;  // For a reduced cost.
 
@@ -18,8 +21,20 @@ DualSimplex::DualSimplex(std::vector<double> costs, const Budget& budget)
       columns_(costs_.size()),
       lower_(costs_.size(), 0),
       upper_(costs_.size(), 1),
+      reach_(upper_),
       budget_(budget),
-      now_{Basis(num_columns(), num_columns()), lower_, costs_, upper_, upper_} {}
+      now_{Basis(num_columns(), num_columns()), lower_, costs_, upper_, upper_} {
+  for (int column = 0; column < num_columns(); ++column) {
+    if (costs_[column] < 0) changed_.push_back(column);  // It starts at its upper bound.
+  }
+}
+
+void DualSimplex::Widen(int column, double reach) {
+  for (const auto [row, value] : columns_[column]) {
+    reach_[row] += std::abs(value) * (reach - reach_[column]);
+  }
+  reach_[column] = reach;
+}
 
 // An entry is held by its row, its column and its cut, and perhaps by the factors.
 bool DualSimplex::full() const {
@@ -32,7 +47,9 @@ bool DualSimplex::full() const {
 int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) {
   const int variable = num_variables();
   double activity = 0;
+  double reach = 0;
   for (const auto [column, value] : entries) {
+    reach += std::abs(value) * reach_[column];
     activity += value * now_.value[column];
     columns_[column].push_back({variable, value});
   }
@@ -41,6 +58,7 @@ int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) 
   rows_.push_back(std::move(entries));
   lower_.push_back(lower);
   upper_.push_back(upper);
+  reach_.push_back(reach);
   now_.value.push_back(activity);
   now_.reduced.push_back(0);
   now_.weight.push_back(ComputeByRow(variable));
@@ -59,6 +77,7 @@ void DualSimplex::RemoveRows(const std::vector<bool>& marked) {
   };
   std::vector<int> renamed(num_variables());
   for (int variable = 0, next = 0; variable < num_variables(); ++variable) {
+    assert(!marked[variable] || (IsRow(variable) && !IsTight(variable)));
     renamed[variable] = marked[variable] ? -1 : next++;
   }
   now_.basis.Renumber(renamed);
@@ -75,7 +94,8 @@ void DualSimplex::RemoveRows(const std::vector<bool>& marked) {
     column.resize(kept);
   }
   compact(rows_, num_columns());
-  for (auto* items : {&lower_, &upper_, &now_.value, &now_.reduced, &now_.weight, &now_.way}) {
+  for (auto* items :
+       {&lower_, &upper_, &reach_, &now_.value, &now_.reduced, &now_.weight, &now_.way}) {
     compact(*items, 0);
   }
 }
@@ -183,7 +203,7 @@ DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
     if (now_.objective >= cutoff) {
       const double bound = SafeBound();
       if (bound >= cutoff) return Outcome::kCutOff;
-      if (now_.objective - bound > 1e-7 * (1 + cutoff)) {
+      if (now_.objective - bound > 1e-7 * (1 + std::abs(cutoff))) {
         Refresh(++repairs > 1);
         continue;
       }
@@ -218,7 +238,8 @@ double DualSimplex::SafeBound() {
 // Nothing can enter, so the duals may go any distance along the pivot row. Go past the cutoff.
 bool DualSimplex::ProvesCutOff(int leaving, double sign, double violation, double cutoff) {
   for (const auto [variable, move] : moves_) violation -= sign * slopes_[variable] * move;
-  const double distance = sign * 4 * (1 + std::abs(cutoff)) / std::max(violation, kFeasible);
+  const double climb = 1 + std::abs(cutoff) - std::min(now_.objective, 0.0);
+  const double distance = sign * 4 * climb / std::max(violation, kFeasible);
   safe_reduced_.assign(num_variables(), 0);
   for (int t = 0; t < basis_size(); ++t) {
     const int row = now_.basis.rows()[t];
@@ -228,25 +249,48 @@ bool DualSimplex::ProvesCutOff(int leaving, double sign, double violation, doubl
   return BoundFromSafeDuals() >= cutoff;
 }
 
-// For any duals p: c z = p (A z) + (c - p A) z, and each term is least at one of its bounds.
+// For any duals p: c z = p (A z) + r z with r = c - p A, and each term is least at one of its
+// bounds. What rounding can add to that sum, with u the unit roundoff:
+//
+//   r[j] takes k products and sums, for k duals that are not 0. So it is off by at most
+//   k u (|c[j]| + S[j]) <= k u (|r[j]| + 2 S[j]), where S[j] = sum |p[i] A[i][j]|.
+//   The first part keeps the sign of r[j], and changes its term by a share of k u.
+//   The second changes all terms together by at most 2 k u sum |p[i]| reach[i].
+//   Adding up n terms that are not 0 is off by at most n u sum |term|.
+//
+// Source: Neumaier and Shcherbina, Mathematical Programming 99 (2004), 283-296.
 double DualSimplex::BoundFromSafeDuals() {
+  // The spare roundings and the 1 % cover those of the input, and all terms in u squared.
+  constexpr double kRoundoff = 1.01 * std::numeric_limits<double>::epsilon() / 2;
+  constexpr int kSpareRoundings = 8;
   std::ranges::copy(costs_, safe_reduced_.begin());
   double bound = 0;
   double magnitude = 0;
+  double row_reach = 0;
+  int roundings = kSpareRoundings;
   for (int row = num_columns(); row < num_variables(); ++row) {
     const double dual = safe_reduced_[row];
     if (dual == 0) continue;
-    bound += dual * (dual > 0 ? lower_[row] : upper_[row]);
-    magnitude += std::abs(dual) * (1 + std::abs(lower_[row]));
+    const double term = dual * (dual > 0 ? lower_[row] : upper_[row]);
+    bound += term;
+    magnitude += std::abs(term);
+    row_reach += std::abs(dual) * reach_[row];
+    ++roundings;
     Scatter(RowOf(row), -dual, safe_reduced_.data());
     work_ += 8 + std::ssize(RowOf(row)) / 3;
   }
+  const double share = roundings * kRoundoff;
   for (int column = 0; column < num_columns(); ++column) {
     const double reduced = safe_reduced_[column];
-    bound += std::min(reduced * lower_[column], reduced * upper_[column]);
+    const double term = std::min(reduced * lower_[column], reduced * upper_[column]);
+    bound += term;
+    magnitude += std::abs(term);
+    roundings += term != 0 ? 1 : 0;
+    safe_reduced_[column] = reduced * (1 - share);
   }
   work_ += num_variables();
-  return bound - 1e-14 * magnitude;  // Allows for rounding in these sums and in the rows.
+  bound -= (share + roundings * kRoundoff) * magnitude + 2 * share * row_reach;
+  return std::isfinite(bound) ? bound : -std::numeric_limits<double>::infinity();
 }
 
 }  // namespace sureflow::lp

@@ -29,7 +29,8 @@ class DualSimplex {
     kStopped,  // By the step limit, the budget or rounding trouble.
   };
 
-  // One column in [0, 1] for each cost. Costs and coefficients should be at most about 1.
+  // One column for each cost, in [0, 1] until SetBounds says otherwise. Tolerances are absolute, so
+  // costs, coefficients and bounds should be at most about 1 in size.
   DualSimplex(std::vector<double> costs, const Budget& budget);
 
   // Variables are the columns, and after them each row's activity.
@@ -46,11 +47,14 @@ class DualSimplex {
   // Removes the rows whose variables are marked, none of which may be tight. Later ones move up.
   void RemoveRows(const std::vector<bool>& marked);
   void SetBounds(int variable, double lower, double upper) {
+    const double size = std::max(-lower, upper);
+    if (!IsRow(variable) && size > reach_[variable]) Widen(variable, size);
     lower_[variable] = lower;
     upper_[variable] = upper;
     changed_.push_back(variable);
   }
 
+  // Requires a finite cutoff. Rows that nothing can satisfy give kCutOff.
   Outcome Solve(double cutoff, int most_steps);
 
   double value(int variable) const { return now_.value[variable]; }
@@ -58,8 +62,9 @@ class DualSimplex {
   // Of the current basis: a close estimate of SafeBound, for free.
   double objective() const { return now_.objective; }
 
-  // A proved bound on the cost. Moving a variable off the bound that its safe_reduced_cost favours
-  // raises that bound by so much per unit.
+  // A proved bound on the cost, even if each cost, coefficient and row bound is itself off by a few
+  // roundings. Moving a variable off the bound that its safe_reduced_cost favours raises that bound
+  // by so much per unit.
   double SafeBound();
   double safe_reduced_cost(int variable) const { return safe_reduced_[variable]; }
 
@@ -95,6 +100,7 @@ class DualSimplex {
                     now_.value[variable] - upper_[variable]);
   }
 
+  void Widen(int column, double reach);
   void ApplyBoundChanges();
   void Refresh(bool invert);
   int ChooseLeaving();
@@ -112,6 +118,8 @@ class DualSimplex {
   std::vector<std::vector<Entry>> columns_;  // Entries name row variables.
   std::vector<double> lower_;
   std::vector<double> upper_;
+  // Of a column, the largest size that its bounds have had. Of a row, sum(|entry| column's reach).
+  std::vector<double> reach_;
   int64_t entries_ = 0;
   Budget budget_;
 

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "core/base/random.h"
 
 namespace sureflow::lp {
@@ -68,6 +70,57 @@ TEST(DualSimplexTest, ProvesItsOptimumAsRowsAndBoundsChange) {
     }
   }
   EXPECT_GT(largest_basis, 250);
+}
+
+// The costs are minus the sum of dense rows, each held at its value at a known point, so every
+// solution costs the same. All figures are multiples of 2^-20, so that cost is exact.
+TEST(DualSimplexTest, BoundHoldsOnLongRowsWithWideBounds) {
+  constexpr int kColumns = 2000;
+  for (int seed = 0; seed < 24; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const double width = seed % 2 == 0 ? 1 : 1 << 12;
+    std::vector<std::vector<Entry>> rows(1 + seed % 3);
+    std::vector<double> costs(kColumns);
+    std::vector<double> activities;
+    double optimum = 0;
+    for (std::vector<Entry>& row : rows) {
+      const double dual = random.Between(1, 1 << 10);
+      for (int j = 0; j < kColumns; ++j) {
+        row.push_back({j, std::ldexp(random.Between(-(1 << 20), 1 << 20), -20)});
+        costs[j] -= dual * row.back().value;
+      }
+      activities.push_back(std::ldexp(random.Between(-(1 << 20), 1 << 20), -20));
+      optimum -= dual * activities.back();
+    }
+    DualSimplex lp(costs, Budget());
+    for (size_t i = 0; i < rows.size(); ++i) lp.AddRow(rows[i], activities[i], activities[i]);
+    for (int j = 0; j < kColumns; ++j) lp.SetBounds(j, -width, width);
+    ASSERT_EQ(lp.Solve(1e9, 10'000), Outcome::kOptimal);
+    EXPECT_LE(lp.SafeBound(), optimum);
+    EXPECT_NEAR(lp.SafeBound(), optimum, 1e-7 * width);
+  }
+}
+
+// Every one of these sums rounds upwards.
+TEST(DualSimplexTest, BoundAllowsForRoundingInTheColumnTerms) {
+  constexpr int kColumns = 10'000;
+  std::vector<double> costs(kColumns, 0x1.8p-53);
+  costs[0] = 1;
+  DualSimplex lp(costs, Budget());
+  for (int j = 0; j < kColumns; ++j) lp.SetBounds(j, 1, 1);
+  ASSERT_EQ(lp.Solve(2, 10), Outcome::kOptimal);
+  EXPECT_LE(lp.SafeBound() - 1, (kColumns - 1) * costs[1]);
+  EXPECT_NEAR(lp.SafeBound(), 1, 1e-11);
+}
+
+TEST(DualSimplexTest, TakesNegativeCostsAndProvesInfeasibilityFarBelowTheCutoff) {
+  DualSimplex lp({-100, -200}, Budget());
+  const int row = lp.AddRow({{0, 1}, {1, 1}}, 0, 1.5);
+  ASSERT_EQ(lp.Solve(0, 10), Outcome::kOptimal);
+  EXPECT_NEAR(lp.SafeBound(), -250, 1e-9);
+  lp.SetBounds(row, 2.5, 3);
+  EXPECT_EQ(lp.Solve(0, 10), Outcome::kCutOff);
 }
 
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
