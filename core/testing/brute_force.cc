@@ -9,33 +9,96 @@ namespace {
 
 constexpr Amount kPlenty = Amount{1} << 54;
 
-// Elements are numbered edges first, then nodes.
-void Branch(const Network& network, int element, State& state,
-            const std::function<void(const State&)>& visit) {
-  const int node = element - network.num_edges();
+using Visit = std::function<void(const State&)>;
+
+// Elements are numbered groups first, then edges, then nodes.
+void Branch(const Network& network, int element, State& state, const Visit& visit) {
+  const int edge = element - network.num_groups();
+  const int node = edge - network.num_edges();
   if (node == network.num_nodes()) return visit(state);
-  const Chance chance = node < 0 ? network.edges()[element].chance : network.nodes()[node].chance;
   const double probability = state.probability;
   const double weight = state.weight;
-  for (const bool up : {true, false}) {
-    if ((up ? chance.up : chance.down) == 0) continue;
-    (node < 0 ? state.edge_up[element] : state.node_up[node]) = up;
-    state.probability = probability * (up ? chance.up : chance.down);
-    state.weight = weight - (up ? std::log(chance.up) : 0);
+  const auto go_on = [&](double chance, double counted) {
+    if (chance <= 0) return;
+    state.probability = probability * chance;
+    state.weight = weight - std::log(counted);
     Branch(network, element + 1, state, visit);
+  };
+  const auto spared = [&](auto members, auto id) {
+    for (int i = 0; i < network.num_groups(); ++i) {
+      if (!state.group_up[i] && std::ranges::count(network.groups()[i].*members, id) > 0) {
+        return false;
+      }
+    }
+    return true;
+  };
+  if (edge < 0) {
+    const Chance chance = network.groups()[element].chance;
+    state.group_up[element] = true;
+    go_on(chance.up, chance.up);
+    state.group_up[element] = false;
+    go_on(chance.down, 1);
+  } else if (node < 0) {
+    const Edge& data = network.edges()[edge];
+    const bool up = spared(&Group::edges, EdgeId(edge));
+    state.edge_sound[edge] = true;
+    state.edge_up[edge] = up;
+    double at_least = data.chance.up;
+    for (const PartialState& partial : network.states(EdgeId(edge))) {
+      state.capacity[edge] = partial.capacity;
+      go_on(partial.probability, up ? at_least : 1);
+      at_least -= partial.probability;
+    }
+    state.capacity[edge] = data.capacity;
+    // States that add up to the chance of working leave only rounding.
+    if (at_least > 1e-12 * data.chance.up) go_on(at_least, up ? at_least : 1);
+    state.edge_sound[edge] = state.edge_up[edge] = false;
+    go_on(data.chance.down, 1);
+  } else {
+    const Chance chance = network.nodes()[node].chance;
+    state.node_sound[node] = true;
+    state.node_up[node] = spared(&Group::nodes, NodeId(node));
+    go_on(chance.up, state.node_up[node] ? chance.up : 1);
+    state.node_sound[node] = state.node_up[node] = false;
+    go_on(chance.down, 1);
   }
+}
+
+// The most that an edge has with a probability above 0.
+Amount BestCapacity(const Network& network, EdgeId id) {
+  double left = network.edge(id).chance.up;
+  for (const PartialState& partial : network.states(id)) {
+    left -= partial.probability;
+    if (left <= 1e-12 * network.edge(id).chance.up) return partial.capacity;
+  }
+  return network.edge(id).capacity;
 }
 
 }  // namespace
 
 State AllWorking(const Network& network) {
   State state;
-  for (const Edge& edge : network.edges()) state.edge_up.push_back(edge.chance.up > 0);
-  for (const Node& node : network.nodes()) state.node_up.push_back(node.chance.up > 0);
+  for (int i = 0; i < network.num_edges(); ++i) {
+    state.edge_sound.push_back(network.edges()[i].chance.up > 0);
+    state.capacity.push_back(BestCapacity(network, EdgeId(i)));
+  }
+  for (const Node& node : network.nodes()) state.node_sound.push_back(node.chance.up > 0);
+  state.edge_up = state.edge_sound;
+  state.node_up = state.node_sound;
+  state.group_up.assign(network.num_groups(), true);
+  for (int i = 0; i < network.num_groups(); ++i) {
+    if (network.groups()[i].chance.up == 0) Strike(network, GroupId(i), state);
+  }
   return state;
 }
 
-void ForEachState(const Network& network, const std::function<void(const State&)>& visit) {
+void Strike(const Network& network, GroupId group, State& state) {
+  state.group_up[Index(group)] = false;
+  for (const EdgeId id : network.group(group).edges) state.edge_up[Index(id)] = false;
+  for (const NodeId id : network.group(group).nodes) state.node_up[Index(id)] = false;
+}
+
+void ForEachState(const Network& network, const Visit& visit) {
   State state = AllWorking(network);
   Branch(network, 0, state, visit);
 }
@@ -62,8 +125,8 @@ Amount MaxFlowOf(const Network& network, const State& state) {
   for (int i = 0; i < network.num_edges(); ++i) {
     const Edge& edge = network.edges()[i];
     if (!state.edge_up[i] || edge.from == edge.to) continue;
-    add(2 * Index(edge.from) + 1, 2 * Index(edge.to), edge.capacity);
-    if (!edge.directed) add(2 * Index(edge.to) + 1, 2 * Index(edge.from), edge.capacity);
+    add(2 * Index(edge.from) + 1, 2 * Index(edge.to), state.capacity[i]);
+    if (!edge.directed) add(2 * Index(edge.to) + 1, 2 * Index(edge.from), state.capacity[i]);
   }
   Amount total = 0;
   std::vector<int> parent;

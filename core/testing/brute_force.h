@@ -9,16 +9,24 @@
 namespace sureflow::testing {
 
 struct State {
-  std::vector<bool> edge_up;
-  std::vector<bool> node_up;
-  double probability = 1;  // Of exactly this state.
-  double weight = 0;       // Minus the log of the chance that all its working elements work.
+  std::vector<bool> edge_up;  // It has not failed, and nor has any of its groups.
+  std::vector<bool> node_up;  // Likewise.
+  double probability = 1;     // Of exactly this state.
+  double weight = 0;          // Minus the log of the chance that all its working elements work.
+  std::vector<bool> group_up;
+  std::vector<Amount> capacity;  // By edge: its own, or that of a partial state.
+  std::vector<bool> edge_sound;  // It has not failed by itself, whatever its groups did.
+  std::vector<bool> node_sound;
 };
 
 // The state in which everything that can work does.
 State AllWorking(const Network& network);
 
-// Visits each of the 2^k states of the k elements that may or may not fail.
+// Takes `group` and all its members out.
+void Strike(const Network& network, GroupId group, State& state);
+
+// Visits each combination of the outcomes of all edges, nodes and groups. In `weight`, an edge
+// counts with the chance of at least its capacity in that state.
 void ForEachState(const Network& network, const std::function<void(const State&)>& visit);
 
 // The maximum flow in `state`, whatever the demand, by augmenting paths on a matrix.

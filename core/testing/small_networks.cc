@@ -1,5 +1,6 @@
 #include "core/testing/small_networks.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -8,6 +9,51 @@
 #include "core/testing/brute_force.h"
 
 namespace sureflow::testing {
+namespace {
+
+GroupSpec RandomGroup(const NetworkSpec& spec, Random& random) {
+  const int edges = static_cast<int>(spec.edges.size());
+  const double draw = random.Uniform();
+  GroupSpec group{.chance = Chance::Failing(draw < 0.03   ? 1
+                                            : draw < 0.06 ? 0
+                                                          : random.Uniform(0.01, 0.5))};
+  if (random.Bernoulli(0.3)) {
+    const EdgeSpec& first = spec.edges[random.Below(edges)];
+    for (int i = 0; i < edges; ++i) {
+      const EdgeSpec& edge = spec.edges[i];
+      const bool parallel = std::minmax(edge.from, edge.to) == std::minmax(first.from, first.to);
+      if (parallel && (&edge == &first || random.Bernoulli(0.8))) {
+        group.edges.push_back(EdgeIdOf(edge, i));
+      }
+    }
+    return group;
+  }
+  for (int left = random.Between(1, 4); left > 0; --left) {
+    if (!spec.nodes.empty() && random.Bernoulli(0.2)) {
+      group.nodes.push_back(spec.nodes[random.Below(static_cast<int>(spec.nodes.size()))].id);
+    } else {
+      const int i = random.Below(edges);
+      group.edges.push_back(EdgeIdOf(spec.edges[i], i));
+    }
+  }
+  return group;
+}
+
+void Derate(EdgeSpec& edge, Random& random) {
+  const double works = edge.chance.value_or(Chance()).up;
+  const double full = edge.capacity.value_or(0);
+  if (works == 0 || full == 0 || !edge.states.empty()) return;
+  const double step = std::isinf(full) ? 1 : full / 4;
+  const int first = random.Between(1, 3);
+  const double share = random.Bernoulli(0.05) ? 1 : random.Uniform(0.02, 0.6);
+  if (first == 3 || random.Bernoulli(0.6)) {
+    edge.states = {{first * step, share * works}};
+  } else {
+    edge.states = {{3 * step, share * works / 2}, {first * step, share * works / 2}};
+  }
+}
+
+}  // namespace
 
 NetworkSpec RandomSmallSpec(uint64_t seed, int most_uncertain) {
   Random random(seed);
@@ -61,6 +107,28 @@ NetworkSpec RandomSmallSpec(uint64_t seed, int most_uncertain) {
     const double most = network.scale().ToValue(MaxFlowOf(network, AllWorking(network)));
     spec.demand = unit * std::ceil(random.Uniform() * most / unit);
   }
+  return spec;
+}
+
+void AddDependence(NetworkSpec& spec, uint64_t seed, int most_groups, int most_derated) {
+  if (spec.edges.empty()) return;
+  Random random(seed, 1);
+  for (int left = most_groups > 0 ? random.Between(1, most_groups) : 0; left > 0; --left) {
+    spec.groups.push_back(RandomGroup(spec, random));
+    spec.groups.back().id = "g" + std::to_string(spec.groups.size());
+  }
+  for (int left = random.Between(0, most_derated); left > 0; --left) {
+    Derate(spec.edges[random.Below(static_cast<int>(spec.edges.size()))], random);
+  }
+  if (!spec.demand) return;
+  const Network network = MustCreate(spec);
+  spec.demand =
+      std::min(*spec.demand, network.scale().ToValue(MaxFlowOf(network, AllWorking(network))));
+}
+
+NetworkSpec RandomDependentSpec(uint64_t seed, int most_uncertain) {
+  NetworkSpec spec = RandomSmallSpec(seed, most_uncertain);
+  AddDependence(spec, seed);
   return spec;
 }
 
