@@ -24,31 +24,48 @@ struct Grid {
   };
   struct Bus : Element {
     std::optional<Position> position;
+    bool reference = false;
+    double shunt = 0;
+  };
+  // Each as in EdgeSpec.
+  struct Electrical {
+    std::optional<double> reactance;
+    double phase_shift = 0;
+    std::optional<double> emergency_rating;
   };
   struct Branch : Element {
     std::string from;
     std::string to;
     double rating = kNoLimit;
     EdgeKind kind = EdgeKind::kLine;  // Or a transformer, or a switch between buses.
+    Electrical electrical;
   };
   struct Winding {
     std::string bus;
     double rating = kNoLimit;
     bool in_service = true;
+    Electrical electrical;  // From the bus to the star.
   };
   struct ThreeWinding : Element {
     std::array<Winding, 3> windings;
+    double shunt = 0;  // At the star.
   };
   struct DcLink : Element {
     std::string from;
     std::string to;
     double forward = 0;
     double backward = 0;
+    double scheduled = 0;  // From `from` to `to`.
+    // What it loses at that schedule, at each end. It is counted with those buses' shunts.
+    double loss_at_from = 0;
+    double loss_at_to = 0;
   };
   // A negative load supplies power and a negative generator takes it; neither fails.
   struct Injection : Element {
     std::string bus;
     double power = 0;
+    std::optional<double> scheduled;  // Signed as `power` is. Unset: 0, or all of a load.
+    double minimum = 0;
   };
 
   std::string name;
@@ -58,6 +75,7 @@ struct Grid {
   std::vector<DcLink> dc_links;
   std::vector<Injection> generators;
   std::vector<Injection> loads;
+  std::vector<std::string> electrical_faults;
 };
 
 // Appends to one of a grid's lists, within the limits.

@@ -78,6 +78,41 @@ TEST(MatpowerTest, RefusesWhatItCannotFollowAndNamesTheLine) {
   }
 }
 
+TEST(MatpowerTest, ReadsElectricalData) {
+  const NetworkSpec spec =
+      Read(
+          CaseWith("mpc.baseMVA = 50; mpc.bus(:, GS) = [0; 3]; mpc.gen(1, [PG PMIN]) = [7 -2];"
+                   "mpc.gen(2, :) = [2 -1 0 0 0 1 1 1 0 -4]; mpc.gen(3, :) = [2 0 0 0 0 1 1 1 5 2];"
+                   "mpc.branch(1, [BR_X RATE_B TAP SHIFT]) = [0.1 6 1.1 -3];"
+                   "mpc.dcline = [1 2 1 -2 0 0 0 1 1 -3 4 0 0 0 0 0.5 0];"))
+          .spec;
+  ASSERT_EQ(spec.edges.size(), 8);
+  EXPECT_TRUE(spec.electrical_faults.empty());
+  EXPECT_TRUE(spec.nodes[0].reference && !spec.nodes[1].reference);
+  EXPECT_EQ(spec.nodes[1].shunt, 3.5);
+  EXPECT_EQ(spec.edges[0].reactance, 0.22);
+  EXPECT_EQ(spec.edges[0].phase_shift, -3);
+  EXPECT_EQ(spec.edges[0].emergency_capacity, 6);
+  std::vector<std::string> schedules;
+  for (const EdgeSpec& edge : spec.edges) {
+    if (!edge.scheduled) continue;
+    schedules.push_back(edge.id + " " + Decimal(*edge.scheduled) + " " + Decimal(edge.minimum));
+  }
+  EXPECT_EQ(Join(schedules), "DC1/1 -2 0, DC1/2 0 0, DC1/3 2 0, G1 7 0, G3 0 2, G2 1 0");
+}
+
+TEST(MatpowerTest, BadElectricalDataDoesNotStopTheReading) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"", "mpc.baseMVA is missing"},
+      {"mpc.baseMVA = 0;", "use more than 0"},
+      {"mpc.baseMVA = 1; mpc.branch(:, BR_X) = mystery(1);", "line 5: mpc.branch depends"},
+      {"mpc.baseMVA = 1; mpc.gen(1, PG) = Inf;", "Pg in row 1 of mpc.gen is inf"},
+  };
+  for (const auto& [statements, fault] : cases) {
+    EXPECT_TRUE(Has(Join(Read(CaseWith(statements)).spec.electrical_faults), fault));
+  }
+}
+
 TEST(MatpowerTest, ReadsVersionOne) {
   EXPECT_EQ(Edges(Read(Import("function [baseMVA, bus, gen, branch] = old\nbus = [1 3 4];\n"
                               "gen = [1 0 0 0 0 1 1 1 9 0];\nbranch = [];\nreturn;"))),

@@ -1,11 +1,16 @@
 // MATPOWER case files, versions 1 and 2. Source: the MATPOWER User's Manual, appendix B.
 #include <cmath>
 
+#include "core/formats/grids/electrical.h"
 #include "core/formats/grids/grid.h"
 #include "core/formats/matlab/script.h"
+#include "core/formats/text.h"
 
 namespace sureflow {
 namespace {
+
+using internal::kBaseMva;
+using internal::ReadElectrical;
 
 // One of the case's tables. Columns count from 1, as in the manual.
 class CaseTable {
@@ -39,6 +44,12 @@ class CaseTable {
     }
     const double x = value_->at(row, column - 1);
     if (std::isnan(x)) Bad(row, column, what, "write a number");
+    return x;
+  }
+
+  double Finite(int row, int column, const char* what) const {
+    const double x = At(row, column, what);
+    if (std::isinf(x)) Bad(row, column, what, "use a finite number");
     return x;
   }
 
@@ -77,9 +88,13 @@ std::string Numbered(const char* prefix, int row) { return prefix + std::to_stri
 void ReadBuses(const CaseTable& table, Grid& grid, Reading& reading) {
   for (int row = 0; row < table.rows(); ++row) {
     const std::string id = table.Bus(row, 1);
-    Append(grid.buses, table.Element(row, id, table.At(row, 2, "the bus type") != 4), reading);
-    const double power = table.At(row, 3, "Pd");
-    if (std::isinf(power)) table.Bad(row, 3, "Pd", "use a finite number");
+    const double type = table.At(row, 2, "the bus type");
+    Grid::Bus& bus = Append(grid.buses, table.Element(row, id, type != 4), reading);
+    bus.reference = type == 3;
+    ReadElectrical(grid, bus.in_service, [&] {
+      if (table.Has(5)) bus.shunt = table.Finite(row, 5, "Gs");
+    });
+    const double power = table.Finite(row, 3, "Pd");
     if (power == 0) continue;
     auto& load = Append(grid.loads, {.id = "D" + id, .line = table.line(row)}, reading);
     load.bus = id;
@@ -98,13 +113,32 @@ void ReadGenerators(const CaseTable& table, Grid& grid, Reading& reading) {
     auto& unit = Append(is_load ? grid.loads : grid.generators, std::move(element), reading);
     unit.bus = table.Bus(row, 1);
     unit.power = is_load ? -table.At(row, 10, "Pmin") : most;
+    ReadElectrical(grid, unit.in_service, [&] {
+      unit.scheduled = (is_load ? -1 : 1) * table.Finite(row, 2, "Pg");
+      if (table.Has(10) && table.At(row, 10, "Pmin") > 0)
+        unit.minimum = table.Finite(row, 10, "Pmin");
+    });
   }
   if (dispatchable) {
     reading.Assume("%s taken at full size", dispatchable.Of("dispatchable load"));
   }
 }
 
-void ReadBranches(const CaseTable& table, Grid& grid, Reading& reading) {
+// Unset, with a fault, if the case has none that can be used.
+std::optional<double> ReadBase(const matlab::Script& script, const std::string& name, Grid& grid,
+                               Reading& reading) {
+  std::optional<double> base;
+  ReadElectrical(grid, true, [&] {
+    const CaseTable table(script, name, true, reading);
+    if (table.rows() != 1) reading.Fail(0, "%s is not one number; write one, such as 100", name);
+    if (table.Finite(0, 1, "the base") <= 0) table.Bad(0, 1, "the base", "use more than 0");
+    base = table.At(0, 1, "the base");
+  });
+  return base;
+}
+
+void ReadBranches(const CaseTable& table, std::optional<double> base, Grid& grid,
+                  Reading& reading) {
   constexpr double kMeansUnlimited = 1e10;
   for (int row = 0; row < table.rows(); ++row) {
     const bool live = table.At(row, 11, "the status") != 0;
@@ -117,6 +151,16 @@ void ReadBranches(const CaseTable& table, Grid& grid, Reading& reading) {
         (table.Sure(10) && table.At(row, 10, "the shift") != 0)) {
       branch.kind = EdgeKind::kTransformer;
     }
+    ReadElectrical(grid, live, [&] {
+      const double tap = table.Finite(row, 9, "the tap ratio");
+      const double x = table.Finite(row, 4, "x") * (tap == 0 ? 1 : tap);
+      if (base) branch.electrical.reactance = x * kBaseMva / *base;
+      branch.electrical.phase_shift = table.Finite(row, 10, "the shift");
+      const double emergency = table.At(row, 7, "rateB");
+      if (emergency < 0) table.Bad(row, 7, "rateB", "use 0 or more");
+      if (emergency == 0) return;
+      branch.electrical.emergency_rating = emergency < kMeansUnlimited ? emergency : kNoLimit;
+    });
   }
 }
 
@@ -128,6 +172,12 @@ void ReadDcLines(const CaseTable& table, Grid& grid, Reading& reading) {
     link.to = table.Bus(row, 2);
     link.backward = std::max(0.0, -table.At(row, 10, "Pmin"));
     link.forward = std::max(0.0, table.At(row, 11, "Pmax"));
+    ReadElectrical(grid, live, [&] {
+      link.scheduled = table.Finite(row, 4, "Pf");
+      if (!table.Has(17)) return;
+      link.loss_at_to =
+          table.Finite(row, 16, "loss0") + table.Finite(row, 17, "loss1") * link.scheduled;
+    });
   }
 }
 
@@ -160,7 +210,8 @@ Grid ReadMatpower(std::string_view text, Reading& reading) {
   Grid grid{.name = script.function};
   ReadBuses(CaseTable(script, prefix + "bus", true, reading), grid, reading);
   ReadGenerators(CaseTable(script, prefix + "gen", true, reading), grid, reading);
-  ReadBranches(CaseTable(script, prefix + "branch", true, reading), grid, reading);
+  const std::optional<double> base = ReadBase(script, prefix + "baseMVA", grid, reading);
+  ReadBranches(CaseTable(script, prefix + "branch", true, reading), base, grid, reading);
   ReadDcLines(CaseTable(script, prefix + "dcline", false, reading), grid, reading);
   ReportIgnored(script, prefix, reading);
   return grid;
