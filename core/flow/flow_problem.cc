@@ -1,6 +1,7 @@
 #include "core/flow/flow_problem.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "core/base/status.h"
@@ -8,12 +9,40 @@
 #include "core/flow/residual.h"
 
 namespace sureflow {
+namespace {
+
+absl::Status RequireGrid(const Network& network) {
+  const auto is_terminal = [&](const std::vector<NodeId>& ids) {
+    return ids.size() == 1 && network.node(ids[0]).kind == NodeKind::kGridTerminal;
+  };
+  if (is_terminal(network.sources()) && is_terminal(network.sinks())) return absl::OkStatus();
+  return BadInput(
+      "`physics` copper-plate needs a grid, with generators from the source %s and loads into the "
+      "sink %s; leave out any other source and sink, or ask with `physics` transport",
+      kGenerationNode, kLoadNode);
+}
+
+}  // namespace
+
+void internal::CapCapacities(FlowProblem& problem, Amount most) {
+  FlowGraph& graph = problem.graph;
+  for (int link = 0; link < graph.num_links(); ++link) {
+    graph.SetCapacity(link, std::min(graph.link(link).capacity, most));
+  }
+  for (LinkStates& partial : problem.states) {
+    const Amount whole = graph.link(partial.link).capacity;
+    std::erase_if(partial.states, [&](PartialState state) { return state.capacity >= whole; });
+  }
+  std::erase_if(problem.states, [](const LinkStates& partial) { return partial.states.empty(); });
+}
 
 class FlowModel::Builder {
  public:
-  explicit Builder(const Network& network)
+  Builder(const Network& network, bool plate)
       : network_(network),
+        plate_(plate),
         num_nodes_(network.num_nodes()),
+        entry_(num_nodes_),
         exit_(num_nodes_),
         is_source_(num_nodes_),
         is_sink_(num_nodes_),
@@ -26,14 +55,16 @@ class FlowModel::Builder {
 
   absl::StatusOr<FlowModel> Build(const Budget& budget) && {
     SplitNodes();
+    if (plate_) JoinBuses();
     for (int edge = 0; edge < network_.num_edges(); ++edge) AddEdge(edge);
     JoinTerminals();
     FlowProblem& problem = model_.problem_;
     problem.graph = FlowGraph(num_nodes_, std::move(links_));
+    AddGroupsAndStates();
 
     // No finite cut is larger than kLargestTotal, so reaching more shows that there is none.
     const Amount limit = network_.demand().value_or(kLargestTotal + 1);
-    CapCapacities(limit);
+    internal::CapCapacities(problem, limit);
     Residual residual(problem.graph);
     const std::optional<Amount> value = residual.Push(problem.source, problem.sink, limit, budget);
     if (!value) return OutOfBudget(budget, "finding a maximum flow");
@@ -41,7 +72,7 @@ class FlowModel::Builder {
     problem.demand = *value;
     problem.flow = residual.Flow();
     CancelCycles(problem.graph, problem.flow);
-    CapCapacities(*value);
+    internal::CapCapacities(problem, *value);
     if (network_.demand()) SetShortfall(limit - *value);
     if (*value == 0) model_.warnings_.push_back("the flow is 0 because " + WhyNoFlow());
     return std::move(model_);
@@ -53,23 +84,61 @@ class FlowModel::Builder {
     return static_cast<int>(links_.size()) - 1;
   }
 
-  // Flow enters node i at i and leaves it at exit_[i].
+  bool OnPlate(int node) const { return plate_ && !is_source_[node] && !is_sink_[node]; }
+
+  // Flow enters node i at entry_[i] and leaves it at exit_[i].
   void SplitNodes() {
+    std::vector<bool> grouped(network_.num_nodes());
+    for (const Group& group : network_.groups()) {
+      for (const NodeId id : group.nodes) grouped[Index(id)] = true;
+    }
     for (int i = 0; i < network_.num_nodes(); ++i) {
       const Node& node = network_.nodes()[i];
-      exit_[i] = i;
-      if (!Present(i) || (node.capacity == kUnlimited && !node.chance.uncertain())) continue;
+      const Amount capacity = OnPlate(i) ? kUnlimited : node.capacity;
+      entry_[i] = exit_[i] = i;
+      const bool plain = capacity == kUnlimited && !node.chance.uncertain() && !grouped[i];
+      if (!Present(i) || plain) continue;
       exit_[i] = num_nodes_++;
-      AddLink(i, exit_[i], node.capacity, node.chance);
+      AddLink(i, exit_[i], capacity, node.chance);
       model_.split_nodes_.push_back(NodeId(i));
+    }
+  }
+
+  // A bus that cannot fail becomes the plate itself, and any other hangs on it.
+  void JoinBuses() {
+    const int plate = num_nodes_++;
+    for (int i = 0; i < network_.num_nodes(); ++i) {
+      if (!OnPlate(i)) continue;
+      if (exit_[i] == i) {
+        entry_[i] = exit_[i] = plate;
+      } else {
+        AddLink(plate, i);
+        AddLink(exit_[i], plate);
+      }
+    }
+  }
+
+  void AddGroupsAndStates() {
+    FlowProblem& problem = model_.problem_;
+    for (const Group& group : network_.groups()) {
+      LinkGroup& added = problem.groups.emplace_back(LinkGroup{.chance = group.chance});
+      for (const EdgeId edge : group.edges) added.links.push_back(Index(edge));
+      for (const NodeId node : group.nodes) {
+        if (const auto link = model_.LinkOfNode(node)) added.links.push_back(*link);
+      }
+    }
+    for (int edge = 0; network_.has_states() && edge < network_.num_edges(); ++edge) {
+      const std::span<const PartialState> states = network_.states(EdgeId(edge));
+      if (!states.empty()) problem.states.push_back({edge, {states.begin(), states.end()}});
     }
   }
 
   bool Present(int node) const { return network_.nodes()[node].chance.up > 0; }
 
   bool MayCarry(int from, int to) const {
-    return from != to && Present(from) && Present(to) &&
-           (!network_.nodes()[from].no_transit || is_source_[from]) &&
+    if (from == to || !Present(from) || !Present(to)) return false;
+    if (plate_) return is_source_[from] || is_sink_[to];
+    return (!network_.nodes()[from].no_transit || is_source_[from]) &&
            (!network_.nodes()[to].no_transit || is_sink_[to]);
   }
 
@@ -83,10 +152,10 @@ class FlowModel::Builder {
       links_[index] = {.tail = from, .head = to};
       return;
     }
-    Link link{exit_[from], to, edge.capacity, false, edge.chance, edge.chance.weight()};
+    Link link{exit_[from], entry_[to], edge.capacity, false, edge.chance, edge.chance.weight()};
     if (!forward) {
       link.tail = exit_[to];
-      link.head = from;
+      link.head = entry_[from];
       model_.reversed_edges_.push_back(index);
     } else if (backward && exit_[from] == from && exit_[to] == to) {
       link.undirected = true;
@@ -112,13 +181,6 @@ class FlowModel::Builder {
     if (network_.sinks().size() > 1) {
       problem.sink = num_nodes_++;
       for (const NodeId id : network_.sinks()) AddLink(exit_[Index(id)], problem.sink);
-    }
-  }
-
-  void CapCapacities(Amount most) {
-    FlowGraph& graph = model_.problem_.graph;
-    for (int link = 0; link < graph.num_links(); ++link) {
-      graph.SetCapacity(link, std::min(graph.link(link).capacity, most));
     }
   }
 
@@ -161,7 +223,7 @@ class FlowModel::Builder {
     }
     return BadInput(
         "the maximum flow is unlimited: no capacity limits the path over the edges %s%s; give one "
-        "of them a capacity, or pass --demand",
+        "of them a capacity, or set `demand`",
         names, path.size() > kNamed ? " and more" : "");
   }
 
@@ -183,8 +245,10 @@ class FlowModel::Builder {
   }
 
   const Network& network_;
+  bool plate_;
   FlowModel model_;
   int num_nodes_;
+  std::vector<int> entry_;
   std::vector<int> exit_;
   std::vector<bool> is_source_;
   std::vector<bool> is_sink_;
@@ -192,7 +256,14 @@ class FlowModel::Builder {
 };
 
 absl::StatusOr<FlowModel> FlowModel::Create(const Network& network, const Budget& budget) {
-  return Builder(network).Build(budget);
+  return Builder(network, false).Build(budget);
+}
+
+absl::StatusOr<FlowModel> FlowModel::Create(const Network& network, Physics physics,
+                                            const Budget& budget) {
+  if (physics == Physics::kDc) return absl::InternalError("a FlowModel has no DC physics");
+  if (physics == Physics::kCopperPlate) SUREFLOW_RETURN_IF_ERROR(RequireGrid(network));
+  return Builder(network, physics == Physics::kCopperPlate).Build(budget);
 }
 
 absl::Status FlowModel::RequireDemandMet(const Network& network) const {
@@ -210,6 +281,12 @@ std::optional<NodeId> FlowModel::NodeOfLink(int link) const {
   const int index = link - num_edges_;
   if (index < 0 || index >= split_nodes_.size()) return std::nullopt;
   return split_nodes_[index];
+}
+
+std::optional<int> FlowModel::LinkOfNode(NodeId node) const {
+  const auto found = std::ranges::lower_bound(split_nodes_, node);
+  if (found == split_nodes_.end() || *found != node) return std::nullopt;
+  return num_edges_ + static_cast<int>(found - split_nodes_.begin());
 }
 
 EdgeFlow FlowModel::ToEdgeFlow(const LinkFlow& flow) const {
