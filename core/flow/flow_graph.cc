@@ -1,5 +1,6 @@
 #include "core/flow/flow_graph.h"
 
+#include <algorithm>
 #include <numeric>
 #include <utility>
 
@@ -19,10 +20,29 @@ FlowGraph::FlowGraph(int num_nodes, std::vector<Link> links)
   }
 }
 
+FlowGraph::FlowGraph(int num_nodes, std::vector<Link> links, std::vector<LinkGroup> groups)
+    : FlowGraph(num_nodes, std::move(links)) {
+  groups_ = std::move(groups);
+  if (groups_.empty()) return;
+  first_membership_.assign(num_links() + 1, 0);
+  for (const LinkGroup& group : groups_) {
+    for (const int link : group.links) ++first_membership_[link];
+  }
+  std::partial_sum(first_membership_.begin(), first_membership_.end(), first_membership_.begin());
+  memberships_.resize(first_membership_.back());
+  for (int group = num_groups() - 1; group >= 0; --group) {
+    for (const int link : groups_[group].links) memberships_[--first_membership_[link]] = group;
+  }
+}
+
 double FlowGraph::WeightOf(const LinkFlow& flow) const {
   double weight = 0;
   for (int i = 0; i < num_links(); ++i) {
     if (flow[i] != 0) weight += links_[i].weight;
+  }
+  const auto used = [&](int link) { return flow[link] != 0; };
+  for (const LinkGroup& group : groups_) {
+    if (std::ranges::any_of(group.links, used)) weight += group.weight;
   }
   return weight;
 }

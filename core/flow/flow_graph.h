@@ -1,5 +1,5 @@
 // The plain graph that flow algorithms run on: only links have capacities and fail, each on its
-// own. FlowProblem derives one from a Network.
+// own or with a group. FlowProblem derives one from a Network.
 #pragma once
 
 #include <span>
@@ -19,6 +19,13 @@ struct Link {
   double weight = 0;  // What using it costs: chance.weight().
 };
 
+// An independent event that takes all its links out, on top of their own failures.
+struct LinkGroup {
+  std::vector<int> links;  // Sorted. There may be none, and some may be absent.
+  Chance chance;           // `down` is the chance of the event.
+  double weight = 0;       // What using any of its links costs, once: chance.weight().
+};
+
 // The amount on each link; negative where an undirected one is used from head to tail.
 using LinkFlow = std::vector<Amount>;
 
@@ -36,11 +43,21 @@ class FlowGraph {
 
   FlowGraph() = default;
   FlowGraph(int num_nodes, std::vector<Link> links);
+  FlowGraph(int num_nodes, std::vector<Link> links, std::vector<LinkGroup> groups);
 
   int num_nodes() const { return static_cast<int>(first_step_.size()) - 1; }
   int num_links() const { return static_cast<int>(links_.size()); }
   const std::vector<Link>& links() const { return links_; }
   const Link& link(int link) const { return links_[link]; }
+
+  int num_groups() const { return static_cast<int>(groups_.size()); }
+  const std::vector<LinkGroup>& groups() const { return groups_; }
+  // The groups that hold `link`, in rising order.
+  std::span<const int> groups_of(int link) const {
+    if (groups_.empty()) return {};
+    return {memberships_.data() + first_membership_[link],
+            memberships_.data() + first_membership_[link + 1]};
+  }
 
   // The arcs that leave `node`, backward arcs of directed links included. Self-loops are left out.
   std::span<const Step> steps(int node) const {
@@ -62,13 +79,21 @@ class FlowGraph {
     links_[link].weight = chance.weight();
   }
 
-  // The sum of the weights of the links that `flow` uses: minus its log reliability.
+  void SetGroupChance(int group, Chance chance) {
+    groups_[group].chance = chance;
+    groups_[group].weight = chance.weight();
+  }
+
+  // The sum of the weights of the links and groups that `flow` uses: minus its log reliability.
   double WeightOf(const LinkFlow& flow) const;
 
  private:
   std::vector<Link> links_;
   std::vector<int> first_step_ = {0};
   std::vector<Step> steps_;
+  std::vector<LinkGroup> groups_;
+  std::vector<int> first_membership_;  // Empty without groups.
+  std::vector<int> memberships_;
 };
 
 }  // namespace sureflow

@@ -1,7 +1,6 @@
 #include "core/flow/flow_problem.h"
 
 #include <algorithm>
-#include <span>
 #include <utility>
 
 #include "core/base/status.h"
@@ -10,6 +9,9 @@
 
 namespace sureflow {
 namespace {
+
+// Partial states that leave no more than this share of the chance of working leave only rounding.
+constexpr double kNegligibleShare = 1e-12;
 
 absl::Status RequireGrid(const Network& network) {
   const auto is_terminal = [&](const std::vector<NodeId>& ids) {
@@ -23,18 +25,6 @@ absl::Status RequireGrid(const Network& network) {
 }
 
 }  // namespace
-
-void internal::CapCapacities(FlowProblem& problem, Amount most) {
-  FlowGraph& graph = problem.graph;
-  for (int link = 0; link < graph.num_links(); ++link) {
-    graph.SetCapacity(link, std::min(graph.link(link).capacity, most));
-  }
-  for (LinkStates& partial : problem.states) {
-    const Amount whole = graph.link(partial.link).capacity;
-    std::erase_if(partial.states, [&](PartialState state) { return state.capacity >= whole; });
-  }
-  std::erase_if(problem.states, [](const LinkStates& partial) { return partial.states.empty(); });
-}
 
 class FlowModel::Builder {
  public:
@@ -58,13 +48,16 @@ class FlowModel::Builder {
     if (plate_) JoinBuses();
     for (int edge = 0; edge < network_.num_edges(); ++edge) AddEdge(edge);
     JoinTerminals();
+    model_.first_rung_ = static_cast<int>(links_.size());
+    for (int edge = 0; network_.has_states() && edge < network_.num_edges(); ++edge) {
+      if (links_[edge].capacity > 0) AddLadder(EdgeId(edge));
+    }
     FlowProblem& problem = model_.problem_;
-    problem.graph = FlowGraph(num_nodes_, std::move(links_));
-    AddGroupsAndStates();
+    problem.graph = FlowGraph(num_nodes_, std::move(links_), Groups());
 
     // No finite cut is larger than kLargestTotal, so reaching more shows that there is none.
     const Amount limit = network_.demand().value_or(kLargestTotal + 1);
-    internal::CapCapacities(problem, limit);
+    CapCapacities(limit);
     Residual residual(problem.graph);
     const std::optional<Amount> value = residual.Push(problem.source, problem.sink, limit, budget);
     if (!value) return OutOfBudget(budget, "finding a maximum flow");
@@ -72,7 +65,7 @@ class FlowModel::Builder {
     problem.demand = *value;
     problem.flow = residual.Flow();
     CancelCycles(problem.graph, problem.flow);
-    internal::CapCapacities(problem, *value);
+    CapCapacities(*value);
     if (network_.demand()) SetShortfall(limit - *value);
     if (*value == 0) model_.warnings_.push_back("the flow is 0 because " + WhyNoFlow());
     return std::move(model_);
@@ -118,18 +111,41 @@ class FlowModel::Builder {
     }
   }
 
-  void AddGroupsAndStates() {
-    FlowProblem& problem = model_.problem_;
+  std::vector<LinkGroup> Groups() const {
+    std::vector<LinkGroup> groups;
     for (const Group& group : network_.groups()) {
-      LinkGroup& added = problem.groups.emplace_back(LinkGroup{.chance = group.chance});
-      for (const EdgeId edge : group.edges) added.links.push_back(Index(edge));
+      std::vector<int> links;
+      for (const EdgeId edge : group.edges) links.push_back(Index(edge));
       for (const NodeId node : group.nodes) {
-        if (const auto link = model_.LinkOfNode(node)) added.links.push_back(*link);
+        if (const auto link = model_.LinkOfNode(node)) links.push_back(*link);
       }
+      if (group.chance.up == 0) links.clear();  // They are absent.
+      const Chance chance = links.empty() ? Chance() : group.chance;
+      groups.push_back({std::move(links), chance, chance.weight()});
     }
-    for (int edge = 0; network_.has_states() && edge < network_.num_edges(); ++edge) {
-      const std::span<const PartialState> states = network_.states(EdgeId(edge));
-      if (!states.empty()) problem.states.push_back({edge, {states.begin(), states.end()}});
+    return groups;
+  }
+
+  void AddLadder(EdgeId edge) {
+    const Link whole = links_[Index(edge)];
+    const auto add = [&](int tail, Amount capacity, Chance chance) {
+      const int link = AddLink(tail, whole.head, capacity, chance);
+      links_[link].undirected = whole.undirected;
+      model_.ladders_.push_back(edge);
+      return link;
+    };
+    int last = Index(edge);  // It carries all that is above `reached`,
+    Amount reached = 0;
+    double above = whole.chance.up;  // which the edge has with this chance.
+    for (const PartialState& state : network_.states(edge)) {
+      const int step = links_[last].head = num_nodes_++;
+      add(step, state.capacity - reached, {});
+      const double rest = above - state.probability;
+      if (rest <= kNegligibleShare * whole.chance.up) return;
+      reached = state.capacity;
+      last = add(step, whole.capacity == kUnlimited ? kUnlimited : whole.capacity - reached,
+                 {rest / above, state.probability / above});
+      above = rest;
     }
   }
 
@@ -181,6 +197,13 @@ class FlowModel::Builder {
     if (network_.sinks().size() > 1) {
       problem.sink = num_nodes_++;
       for (const NodeId id : network_.sinks()) AddLink(exit_[Index(id)], problem.sink);
+    }
+  }
+
+  void CapCapacities(Amount most) {
+    FlowGraph& graph = model_.problem_.graph;
+    for (int link = 0; link < graph.num_links(); ++link) {
+      graph.SetCapacity(link, std::min(graph.link(link).capacity, most));
     }
   }
 
@@ -287,6 +310,12 @@ std::optional<int> FlowModel::LinkOfNode(NodeId node) const {
   const auto found = std::ranges::lower_bound(split_nodes_, node);
   if (found == split_nodes_.end() || *found != node) return std::nullopt;
   return num_edges_ + static_cast<int>(found - split_nodes_.begin());
+}
+
+std::optional<EdgeId> FlowModel::RungOfLink(int link) const {
+  const int index = link - first_rung_;
+  if (index < 0 || index >= ladders_.size()) return std::nullopt;
+  return ladders_[index];
 }
 
 EdgeFlow FlowModel::ToEdgeFlow(const LinkFlow& flow) const {

@@ -13,18 +13,6 @@
 
 namespace sureflow {
 
-// An independent event that takes all its links out, on top of their own failures.
-struct LinkGroup {
-  std::vector<int> links;  // Sorted. There may be none, and some may be absent.
-  Chance chance;           // `down` is the chance of the event.
-};
-
-// The shares of a link's chance of working in which it has less than its capacity.
-struct LinkStates {
-  int link = 0;
-  std::vector<PartialState> states;  // By rising capacity, each above 0 and below the link's.
-};
-
 // Carry `demand` from `source` to `sink`. A value, which callers may copy and change.
 struct FlowProblem {
   FlowGraph graph;
@@ -32,17 +20,7 @@ struct FlowProblem {
   int sink = 0;
   Amount demand = 0;
   LinkFlow flow;  // Some flow of that value.
-  // Without these, links fail wholly and each on its own. Group i stands for the network's group i.
-  std::vector<LinkGroup> groups;
-  std::vector<LinkStates> states;  // By rising link; none is empty.
 };
-
-namespace internal {
-
-// Lowers every capacity to at most `most`, and drops the partial states that this makes whole.
-void CapCapacities(FlowProblem& problem, Amount most);
-
-}  // namespace internal
 
 // The amount on each edge of a Network; negative where an undirected one is used backwards.
 using EdgeFlow = std::vector<Amount>;
@@ -52,7 +30,11 @@ using EdgeFlow = std::vector<Amount>;
 // Link i stands for edge i. An edge that can carry nothing (p = 0, a self-loop, an end that is out
 // of service) has a link of capacity 0 and weight 0. After those come a link for each node that
 // can fail, is in a group or has a capacity, and connectors that never fail. So each element is
-// exactly one link.
+// exactly one link. The graph's group i stands for the network's group i.
+//
+// An edge with partial states is its link, then a ladder: a link that never fails for the lowest
+// state, beside a rung for the rest of the capacity, which works with the chance that the edge has
+// more than that state given that it works; behind the rung, the same for the next state.
 // No link's capacity exceeds the demand, which leaves min(flow, demand) the same in every state.
 class FlowModel {
  public:
@@ -76,6 +58,8 @@ class FlowModel {
   std::optional<EdgeId> EdgeOfLink(int link) const;
   std::optional<NodeId> NodeOfLink(int link) const;
   std::optional<int> LinkOfNode(NodeId node) const;
+  // The edge to whose ladder `link` belongs, be it a rung or a link that never fails.
+  std::optional<EdgeId> RungOfLink(int link) const;
 
   // The same flow on the network. It uses no element whose link is unused.
   EdgeFlow ToEdgeFlow(const LinkFlow& flow) const;
@@ -97,6 +81,8 @@ class FlowModel {
   std::vector<Junction> junctions_;
   std::vector<int> reversed_edges_;  // Their links run from `to` to `from`.
   std::vector<std::string> warnings_;
+  int first_rung_ = 0;           // The ladders' links come last,
+  std::vector<EdgeId> ladders_;  // and belong to these edges.
 };
 
 }  // namespace sureflow
