@@ -1,0 +1,83 @@
+// FlowLanes' inner loops. lanes.cc compiles them once for each kind of `Vector`.
+
+constexpr int kParts = sizeof(LaneValues) / sizeof(Vector);
+
+inline Vector* PartsOf(LaneValues& row) { return reinterpret_cast<Vector*>(&row); }
+inline const Vector* PartsOf(const LaneValues& row) {
+  return reinterpret_cast<const Vector*>(&row);
+}
+inline Vector Larger(Vector a, Vector b) { return a > b ? a : b; }
+
+void SolveLanes(const DcFactors& factors, LaneValues* x, uint8_t* touched) {
+  const int size = factors.size();
+  const int* first = factors.lower().first.data();
+  const int* index = factors.lower().index.data();
+  const double* value = factors.lower().value.data();
+  Vector row[kParts];
+  for (int j = 0; j < size; ++j) {
+    if (touched[j] == 0) continue;
+    SUREFLOW_EACH_PART row[p] = PartsOf(x[j])[p];
+    for (int i = first[j], end = first[j + 1]; i < end; ++i) {
+      Vector* target = PartsOf(x[index[i]]);
+      const double factor = value[i];
+      if (touched[index[i]] != 0) {
+        SUREFLOW_EACH_PART target[p] -= factor * row[p];
+      } else {
+        touched[index[i]] = 1;
+        SUREFLOW_EACH_PART target[p] = -factor * row[p];
+      }
+    }
+  }
+  first = factors.upper().first.data();
+  index = factors.upper().index.data();
+  value = factors.upper().value.data();
+  const double* inverse_pivot = factors.inverse_pivot().data();
+  for (int j = size - 1; j >= 0; --j) {
+    const Vector* start = PartsOf(x[touched[j] != 0 ? j : size]);
+    touched[j] = 0;
+    SUREFLOW_EACH_PART row[p] = start[p];
+    for (int i = first[j], end = first[j + 1]; i < end; ++i) {
+      SUREFLOW_EACH_PART row[p] -= value[i] * PartsOf(x[index[i]])[p];
+    }
+    const double factor = inverse_pivot[j];
+    SUREFLOW_EACH_PART PartsOf(x[j])[p] = row[p] * factor;
+  }
+}
+
+void SumOfExcess(std::span<const WatchedBranch> watched, const LaneValues* x,
+                 const LaneValues& scale, LaneValues& result) {
+  Vector sum[kParts] = {};
+  for (const WatchedBranch& branch : watched) {
+    const Vector* plus = PartsOf(x[branch.probe.plus]);
+    const Vector* minus = PartsOf(x[branch.probe.minus]);
+    SUREFLOW_EACH_PART {
+      const Vector change = (plus[p] - minus[p]) * branch.probe.gain;
+      const Vector flow = branch.flow + change * PartsOf(scale)[p];
+      const Vector over = Larger(flow, -flow) - branch.limit;
+      sum[p] += over > kPowerMargin ? over : Vector{};
+    }
+  }
+  SUREFLOW_EACH_PART PartsOf(result)[p] = sum[p];
+}
+
+void SumsOfExcess(std::span<const WatchedBranch> watched, const double* spread, const LaneValues* x,
+                  std::span<const LaneValues> scales, const LaneValues* doubts, LaneValues* sums) {
+  for (size_t b = 0; b < watched.size(); ++b) {
+    const WatchedBranch branch = watched[b];
+    const double width = spread[b];
+    Vector change[kParts];
+    SUREFLOW_EACH_PART {
+      change[p] = PartsOf(x[branch.probe.plus])[p] - PartsOf(x[branch.probe.minus])[p];
+      change[p] *= branch.probe.gain;
+    }
+    for (size_t k = 0; k < scales.size(); ++k) {
+      SUREFLOW_EACH_PART {
+        const Vector flow = branch.flow + change[p] * PartsOf(scales[k])[p];
+        const Vector over = Larger(flow, -flow) + (PartsOf(doubts[k])[p] * width - branch.limit);
+        PartsOf(sums[k])[p] += Larger(over, Vector{});
+      }
+    }
+  }
+}
+
+constexpr LaneKernels kKernels = {SolveLanes, SumOfExcess, SumsOfExcess};
