@@ -15,10 +15,16 @@
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "core/base/status.h"
+#include "flags/nearest.h"
 #include "google/protobuf/descriptor.h"
 
 namespace sureflow {
 namespace {
+
+std::optional<double> ParseNumber(const std::string& text) {
+  double value = 0;
+  return absl::SimpleAtod(text, &value) && !std::isnan(value) ? std::optional(value) : std::nullopt;
+}
 
 std::optional<double> ParseSeconds(const std::string& text) {
   if (double seconds = 0; absl::SimpleAtod(text, &seconds)) return seconds;
@@ -65,6 +71,10 @@ Flags Flags::Command(const std::string& name, const std::string& summary) {
 
 bool Flags::chosen() const { return app_->parsed(); }
 
+bool Flags::Has(const std::string& name) const {
+  return app_->get_option_no_throw(name) != nullptr;
+}
+
 void Flags::Footer(const std::string& text) { app_->footer(text); }
 
 void Flags::Add(const std::string& name, const std::string& help, const std::string& type,
@@ -91,35 +101,60 @@ void Flags::Switch(const std::string& name, const std::string& help, Setter<bool
       ->envname(EnvironmentName(environment_prefix_, name));
 }
 
-namespace {
-
-auto AnyText(Flags::Setter<const std::string&> set) {
-  return [set = std::move(set)](const std::string& text) {
+Flags::Taker Flags::AnyPath(const std::string& name, std::vector<Path>& paths,
+                            Setter<const std::string&> set) {
+  return [flag = name.substr(name.find(',') + 1), &paths,
+          set = std::move(set)](const std::string& text) {
+    paths.push_back({flag, text});
     set(text);
     return std::string();
   };
 }
 
-}  // namespace
-
 void Flags::Text(const std::string& name, const std::string& help, Setter<const std::string&> set) {
-  Add(name, help, "TEXT", AnyText(std::move(set)));
+  Add(name, help, "TEXT", AnyPath(name, paths_->inputs, std::move(set)));
 }
 
 void Flags::Repeated(const std::string& name, const std::string& help,
                      Setter<const std::string&> set) {
-  Add(name, help, "TEXT", AnyText(std::move(set)), Values::kRepeated);
+  Add(name, help, "TEXT", AnyPath(name, paths_->inputs, std::move(set)), Values::kRepeated);
 }
 
 void Flags::List(const std::string& name, const std::string& help, Setter<const std::string&> set) {
-  Add(name, help, "A,B,...", AnyText(std::move(set)), Values::kList);
+  Add(name, help, "A,B,...", AnyPath(name, paths_->inputs, std::move(set)), Values::kList);
+}
+
+void Flags::InputFile(const std::string& name, const std::string& help,
+                      Setter<const std::string&> set, bool repeated) {
+  Add(name, help, "FILE", AnyPath(name, paths_->inputs, std::move(set)),
+      repeated ? Values::kRepeated : Values::kOne);
+}
+
+void Flags::OutputFile(const std::string& name, const std::string& help,
+                       Setter<const std::string&> set) {
+  Add(name, help, "FILE", AnyPath(name, paths_->outputs, std::move(set)));
+}
+
+void Flags::NumberOr(const std::string& word, const std::string& name, const std::string& help,
+                     Setter<double> set, std::function<void()> choose) {
+  Add(name, help, "NUMBER|" + word,
+      [word, set = std::move(set), choose = std::move(choose)](const std::string& text) {
+        if (absl::AsciiStrToLower(text) == word) {
+          choose();
+        } else if (const std::optional<double> value = ParseNumber(text)) {
+          set(*value);
+        } else {
+          return "a number, or " + word;
+        }
+        return std::string();
+      });
 }
 
 void Flags::Number(const std::string& name, const std::string& help, Setter<double> set) {
   Add(name, help, "NUMBER", [set = std::move(set)](const std::string& text) {
-    double value = 0;
-    if (!absl::SimpleAtod(text, &value) || std::isnan(value)) return "a number";
-    set(value);
+    const std::optional<double> value = ParseNumber(text);
+    if (!value) return "a number";
+    set(*value);
     return "";
   });
 }
@@ -169,7 +204,8 @@ void Flags::Bytes(const std::string& name, const std::string& help, Setter<size_
 
 void Flags::FileContents(const std::string& name, const std::string& help,
                          Setter<const std::string&> set) {
-  Add(name, help, "FILE", [set = std::move(set)](const std::string& path) {
+  Add(name, help, "FILE", [name, paths = paths_, set = std::move(set)](const std::string& path) {
+    paths->inputs.push_back({name, path});
     constexpr const char* kRemedy = "a file that can be read and is not empty";
     std::error_code error;
     if (std::filesystem::is_directory(path, error)) return kRemedy;
@@ -213,11 +249,37 @@ void Flags::Enum(const std::string& name, const std::string& help,
   });
 }
 
+std::optional<std::string> Flags::Mistyped() const {
+  const std::vector<CLI::App*> chosen = root_->get_subcommands();
+  const CLI::App& app = chosen.empty() ? *root_ : *chosen[0];
+  std::vector<std::string> commands;
+  for (const CLI::App* command : app.get_subcommands({})) commands.push_back(command->get_name());
+  std::vector<std::string> flags;
+  for (const CLI::Option* option : app.get_options()) {
+    for (const std::string& name : option->get_lnames()) flags.push_back(name);
+  }
+  for (const std::string& word : app.remaining()) {
+    if (word.starts_with("--")) {
+      const auto meant = NearestWord(word.substr(2, word.find('=') - 2), flags);
+      if (meant) return "there is no flag " + Quoted(word) + "; did you mean --" + *meant + "?";
+    } else if (!commands.empty() && !word.starts_with('-')) {
+      const auto meant = NearestWord(word, commands);
+      return "there is no command " + Quoted(word) + "; " +
+             (meant ? "did you mean " + *meant + "?"
+                    : "use one of " + absl::StrJoin(commands, ", "));
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<int> Flags::Parse(int argc, const char* const* argv) {
   try {
     root_->parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return root_->exit(error) == 0 ? 0 : kUsageExitStatus;
+    const std::optional<std::string> mistyped =
+        error.get_exit_code() == 0 ? std::nullopt : Mistyped();
+    const int code = mistyped ? root_->exit(CLI::ValidationError(*mistyped)) : root_->exit(error);
+    return code == 0 ? 0 : kUsageExitStatus;
   }
   return std::nullopt;
 }

@@ -27,6 +27,12 @@ class Flags {
   template <typename T>
   using Setter = std::function<void(T)>;
 
+  // A flag that was given, and a value of it that may name a file.
+  struct Path {
+    std::string flag;
+    std::string path;
+  };
+
   // With a prefix such as "SUREFLOW_", --max-queue can also be set as SUREFLOW_MAX_QUEUE.
   Flags(const std::string& program, const std::string& summary,
         std::string environment_prefix = "");
@@ -34,6 +40,8 @@ class Flags {
   // A subcommand; one must then be chosen.
   Flags Command(const std::string& name, const std::string& summary);
   bool chosen() const;
+  // Whether this command has a flag of that name, such as "--top".
+  bool Has(const std::string& name) const;
 
   // The heading in --help of the flags declared from now on.
   void Group(std::string heading) { group_ = std::move(heading); }
@@ -57,6 +65,14 @@ class Flags {
                bool zero_allowed = false);
   // Such as 4096, 512KiB, 64MB or 1GiB. Positive.
   void Bytes(const std::string& name, const std::string& help, Setter<size_t> set);
+  // As Text and Repeated, but --help calls the value a file.
+  void InputFile(const std::string& name, const std::string& help, Setter<const std::string&> set,
+                 bool repeated = false);
+  // A file that the program will write.
+  void OutputFile(const std::string& name, const std::string& help, Setter<const std::string&> set);
+  // A number, for which `set` is called, or else `word`, for which `choose` is.
+  void NumberOr(const std::string& word, const std::string& name, const std::string& help,
+                Setter<double> set, std::function<void()> choose);
   // Calls `set` with the contents of the named file.
   void FileContents(const std::string& name, const std::string& help,
                     Setter<const std::string&> set);
@@ -71,7 +87,17 @@ class Flags {
   // which it has printed.
   std::optional<int> Parse(int argc, const char* const* argv);
 
+  // After Parse: the values of the OutputFile flags, and of all that could name a file to read. The
+  // latter include any text, so that no flag can be forgotten.
+  const std::vector<Path>& outputs() const { return paths_->outputs; }
+  const std::vector<Path>& inputs() const { return paths_->inputs; }
+
  private:
+  struct Paths {
+    std::vector<Path> outputs;
+    std::vector<Path> inputs;
+  };
+
   // `take` returns what to use instead if it refuses the text, and else nothing.
   using Taker = std::function<std::string(const std::string&)>;
   enum class Values { kOne, kRepeated, kList };
@@ -79,6 +105,13 @@ class Flags {
   void Add(const std::string& name, const std::string& help, const std::string& type, Taker take,
            Values values = Values::kOne);
 
+  // Takes any text, and notes it in `paths`.
+  static Taker AnyPath(const std::string& name, std::vector<Path>& paths,
+                       Setter<const std::string&> set);
+  // The words for a command or a flag that does not exist, if that was the mistake.
+  std::optional<std::string> Mistyped() const;
+
+  std::shared_ptr<Paths> paths_ = std::make_shared<Paths>();
   std::shared_ptr<CLI::App> root_;
   CLI::App* app_;
   std::string environment_prefix_;

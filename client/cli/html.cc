@@ -1,23 +1,20 @@
 #include "client/cli/html.h"
 
-#include <cerrno>
-#include <cstring>
-#include <fstream>
+#include <iostream>
 
 #include "client/report/report.h"
-#include "core/base/status.h"
 
 namespace sureflow::cli {
 
-absl::Status WriteHtmlReport(const std::string& path, const v1::Network& network,
-                             const google::protobuf::Message& request,
-                             const google::protobuf::Message& response) {
-  SUREFLOW_ASSIGN_OR_RETURN(const std::string page, report::MakePage(network, request, response));
-  std::ofstream file(path, std::ios::binary);
-  file << page;
-  file.close();
-  if (!file) return BadInput("--html: cannot write %s: %s", Quoted(path), std::strerror(errno));
-  return absl::OkStatus();
+absl::StatusOr<std::string> HtmlReport(const v1::Network& network,
+                                       const google::protobuf::Message& request,
+                                       const google::protobuf::Message& response) {
+  const report::Layout layout = report::LayOut(network);
+  if (!layout.trouble.empty()) {
+    std::cerr << "sureflow: the report's nodes lie on a circle, because " << layout.trouble
+              << "; it needs Graphviz's neato and sfdp on the PATH, or positions from --nodes\n";
+  }
+  return report::MakePage(layout, request, response);
 }
 
 }  // namespace sureflow::cli

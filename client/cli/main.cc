@@ -4,6 +4,8 @@
 
 #include "client/cli/command.h"
 #include "client/cli/examples.h"
+#include "client/cli/flag_names.h"
+#include "client/cli/output_files.h"
 #include "server/library_log.h"
 
 namespace sureflow::cli {
@@ -30,9 +32,10 @@ constexpr Listing kCommands[] = {
     {"health", "Check that servers are serving", MakeHealth},
 };
 
-int Report(const absl::Status& status) {
+int Report(const absl::Status& status, const Flags& flags) {
   if (status.ok()) return 0;
-  std::cerr << "sureflow: " << Printable(std::string(status.message())) << '\n';
+  std::cerr << "sureflow: " << Printable(WithFlagNames(std::string(status.message()), flags))
+            << '\n';
   return absl::IsInvalidArgument(status) ? kUsageExitStatus : 1;
 }
 
@@ -54,9 +57,11 @@ int Main(int argc, const char* const* argv) {
 
   for (const auto& [own_flags, command] : commands) {
     if (!own_flags.chosen()) continue;
-    absl::Status status = command->Run(session, std::cout);
+    session.SetFlags(own_flags);
+    absl::Status status = CheckOutputs(flags.outputs(), flags.inputs());
+    if (status.ok()) status = command->Run(session, std::cout);
     if (!std::cout.flush()) status.Update(absl::DataLossError("cannot write the output"));
-    return Report(status);
+    return Report(status, own_flags);
   }
   return kUsageExitStatus;
 }

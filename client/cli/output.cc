@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ostream>
 
+#include "client/cli/network_index.h"
 #include "core/base/status.h"
 #include "core/base/utf8.h"
 #include "google/protobuf/util/json_util.h"
@@ -123,6 +124,11 @@ std::string TerminationText(v1::Termination termination) {
   }
 }
 
+std::string PhysicsText(v1::Physics physics) {
+  if (physics == v1::PHYSICS_DC) return "DC power flow";
+  return physics == v1::PHYSICS_COPPER_PLATE ? "copper plate" : "transport model";
+}
+
 Table::Table(std::vector<std::string> headings) : headings_(std::move(headings)) {
   for (std::string& heading : headings_) {
     right_.push_back(heading.starts_with('>'));
@@ -160,6 +166,24 @@ void Table::Print(std::ostream& out, size_t most, std::string_view remedy) const
     out << "  ... and " << AmountText(rows_.size() - shown) << " more; " << remedy
         << " shows them\n";
   }
+}
+
+void AddUnservedRow(Table& summary, const v1::Network& network, const v1::UnservedLoad& figure) {
+  if (figure.unserved() == 0) return;
+  const auto amount = [&](double value) {
+    return AmountText(value < 1 ? value : std::round(value * 1000) / 1000,
+                      network.unit().empty() ? "MW" : network.unit());
+  };
+  std::string text = (figure.at_least() ? "at least " : "") + amount(figure.unserved()) + " of " +
+                     amount(figure.load()) + ", " +
+                     (figure.when().empty() ? "even with everything working" : figure.when());
+  const NetworkIndex index(network);
+  const int named = std::min(figure.loads_size(), 2);
+  for (int i = 0; i < named; ++i) {
+    text += (i == 0 ? ": " : ", ") + index.EdgeName(figure.loads(i).edge());
+  }
+  if (figure.count() > named) text += " and " + AmountText(figure.count() - named) + " more";
+  summary.Add({"Unserved load", text});
 }
 
 }  // namespace sureflow::cli

@@ -8,6 +8,10 @@
 
 #include "sureflow/v1/common.pb.h"
 
+namespace sureflow::v1 {
+class Network;
+}
+
 namespace sureflow::cli {
 
 // With the proto's own field names, and default values shown.
@@ -30,6 +34,8 @@ std::string PercentText(double share, int decimals = 1);
 std::string SecondsText(double seconds);
 // "Finished", "Stopped at the time limit" and so on.
 std::string TerminationText(v1::Termination termination);
+// "transport model", "DC power flow" or "copper plate".
+std::string PhysicsText(v1::Physics physics);
 
 // How many rows a table shows without --all.
 inline constexpr size_t kShortTableRows = 12;
@@ -52,5 +58,9 @@ class Table {
   std::vector<bool> right_;
   std::vector<std::vector<std::string>> rows_;
 };
+
+// Adds "Unserved load  120 MW of 2,300 MW, even with everything working: D7 (at Saltmarsh) and 1
+// more" to a table of names and values, unless all is served.
+void AddUnservedRow(Table& summary, const v1::Network& network, const v1::UnservedLoad& figure);
 
 }  // namespace sureflow::cli

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "client/cli/html.h"
-#include "core/network/spec.h"
+#include "client/cli/output_files.h"
 
 namespace sureflow::cli {
 
@@ -11,8 +11,10 @@ void QuestionBase::Declare(Flags& flags) {
   DeclareOwn(flags);
   flags.Group("Network");
   input_.Declare(flags);
-  flags.Number("--demand", "The amount to carry (default: the file's, or the maximum flow)",
-               Into(demand_));
+  flags.NumberOr("load", "--demand",
+                 "The amount to carry, or all of a grid's load (default: the file's, or the "
+                 "maximum flow)",
+                 Into(demand_), [this] { demand_is_load_ = true; });
   flags.Group("Limits");
   flags.Seconds("--time-limit", "Such as 250ms or 10s (default: 10s, or all of --deadline)",
                 [this](double seconds) {
@@ -25,39 +27,42 @@ void QuestionBase::Declare(Flags& flags) {
   flags.Bytes("--memory", "For the job's tables (default: half the machine's, or a server's cap)",
               [this](size_t bytes) { limits_.set_memory_bytes(bytes); });
   flags.Group("Output");
-  flags.Text("--html", "Also write a report to this file", Into(html_path_));
+  flags.OutputFile("--html", "Also write a report to this file", Into(html_path_));
 }
 
 absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limits& limits,
                                const Message& request, Message& response) {
   session.PrepareLocally();
   SUREFLOW_ASSIGN_OR_RETURN(network, input_.Load(session));
+  if (demand_ || demand_is_load_) network.set_demand_is_load(demand_is_load_);
   if (demand_) network.set_demand(*demand_);
   limits = limits_;
   SUREFLOW_RETURN_IF_ERROR(Prepare(session));
   SUREFLOW_RETURN_IF_ERROR(session.Ask(request, response));
   input_.AddWarningsTo(response);
-  return html_path_ ? WriteHtmlReport(*html_path_, network, request, response) : absl::OkStatus();
+  return absl::OkStatus();
 }
 
-NetworkIndex::NetworkIndex(const v1::Network& network) {
-  for (int i = 0; i < network.edges_size(); ++i) {
-    edges_.emplace(EdgeIdOf({.id = network.edges(i).id()}, i), &network.edges(i));
+absl::Status QuestionBase::Save(const v1::Network& network, const Message& request,
+                                const Message& response) {
+  if (!html_path_) return absl::OkStatus();
+  SUREFLOW_ASSIGN_OR_RETURN(const std::string page, HtmlReport(network, request, response));
+  return WriteWhole({{*html_path_, page}});
+}
+
+void QuestionBase::DeclarePhysicsFlag(Flags& flags, bool copper_plate,
+                                      const std::function<void(v1::Physics)>& set) {
+  std::vector<std::string> choices = {"transport", "dc"};
+  std::string help = "transport (the default) obeys only capacities; dc adds reactances";
+  if (copper_plate) {
+    choices.emplace_back("copper-plate");
+    help += "; copper-plate takes all buses as one";
   }
-  for (const v1::Node& node : network.nodes()) {
-    if (!node.label().empty() && node.label() != node.id())
-      labels_.emplace(node.id(), node.label());
-  }
-}
-
-const v1::Edge& NetworkIndex::edge(const std::string& id) const {
-  const auto found = edges_.find(id);
-  return found == edges_.end() ? v1::Edge::default_instance() : *found->second;
-}
-
-std::string NetworkIndex::NodeName(const std::string& id) const {
-  const auto found = labels_.find(id);
-  return found == labels_.end() ? id : id + " " + std::string(found->second);
+  flags.Choice("--physics", help, choices, [set](const std::string& choice) {
+    set(choice == "dc"          ? v1::PHYSICS_DC
+        : choice == "transport" ? v1::PHYSICS_TRANSPORT
+                                : v1::PHYSICS_COPPER_PLATE);
+  });
 }
 
 }  // namespace sureflow::cli

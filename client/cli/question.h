@@ -1,12 +1,13 @@
 // The course of every command that asks a question: load the file, call, and print the answer.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <ostream>
 #include <string>
-#include <string_view>
-#include <unordered_map>
 
 #include "client/cli/command.h"
+#include "client/cli/network_index.h"
 #include "client/cli/network_input.h"
 #include "sureflow/v1/network.pb.h"
 
@@ -21,14 +22,22 @@ class QuestionBase : public Command {
   using Message = google::protobuf::Message;
 
   NetworkInput& input() { return input_; }
+  // Whether --html was given.
+  bool writes_report() const { return html_path_.has_value(); }
 
-  // Declares the question's own flags. The file, --demand, the limits and --html are declared here.
+  // Declares the question's own flags. The file, --demand, the limits and the outputs are
+  // declared here.
   virtual void DeclareOwn(Flags&) {}
   // Completes the request, once it holds the network.
   virtual absl::Status Prepare(Session&) { return absl::OkStatus(); }
 
   absl::Status Ask(Session& session, v1::Network& network, v1::Limits& limits,
                    const Message& request, Message& response);
+  // Writes the files that were asked for.
+  absl::Status Save(const v1::Network& network, const Message& request, const Message& response);
+
+  static void DeclarePhysicsFlag(Flags& flags, bool copper_plate,
+                                 const std::function<void(v1::Physics)>& set);
 
   template <typename Response>
   static void PrintEnding(const Response& response, std::ostream& out) {
@@ -44,8 +53,10 @@ class QuestionBase : public Command {
  private:
   NetworkInput input_;
   std::optional<double> demand_;
+  bool demand_is_load_ = false;
   v1::Limits limits_;
   std::optional<std::string> html_path_;
+  std::optional<std::string> csv_path_;
 };
 
 template <typename Request, typename Response>
@@ -61,29 +72,27 @@ class Question : public QuestionBase {
       Print(response, out);
       PrintEnding(response, out);
     }
-    return absl::OkStatus();
+    // The answer is shown even if a file cannot be written, and while the drawing is laid out.
+    out.flush();
+    return Save(request_.network(), request_, response);
   }
 
  protected:
+  // Declares --physics, which sets the request's field of that name.
+  void DeclarePhysics(Flags& flags, bool copper_plate = true) {
+    DeclarePhysicsFlag(flags, copper_plate,
+                       [this](v1::Physics physics) { request_.set_physics(physics); });
+  }
+
+  // Adds a row on the load that cannot be served, if there is any. It belongs next to the figure.
+  void AddUnserved(Table& summary, const Response& response) const {
+    AddUnservedRow(summary, request_.network(), response.unserved_load());
+  }
+
   // Prints the answer for people. Assumptions, warnings and the termination follow it.
   virtual void Print(const Response& response, std::ostream& out) const = 0;
 
   Request request_;
-};
-
-// Looks up the ids in an answer. The network must outlive it.
-class NetworkIndex {
- public:
-  explicit NetworkIndex(const v1::Network& network);
-
-  // An empty edge if there is none of that id.
-  const v1::Edge& edge(const std::string& id) const;
-  // The id, and the label if there is one: "101 Abel".
-  std::string NodeName(const std::string& id) const;
-
- private:
-  std::unordered_map<std::string, const v1::Edge*> edges_;
-  std::unordered_map<std::string_view, std::string_view> labels_;
 };
 
 }  // namespace sureflow::cli

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/flag_names.h"
 #include "client/cli/progress_line.h"
 #include "server/pool/cpus.h"
 #include "server/server.h"
@@ -92,15 +93,21 @@ absl::Status Session::Explained(const absl::Status& status) const {
                        status.message(), "); check the address and the TLS flags")};
 }
 
+absl::Status Session::Finish(const absl::Status& status, Message& response) const {
+  if (status.ok() && flags_ != nullptr) UseFlagNames(response, *flags_);
+  return Explained(status);
+}
+
 absl::Status Session::Ask(const Message& request, Message& response) {
   SUREFLOW_ASSIGN_OR_RETURN(Connection* const connection, Chosen());
-  if (isatty(STDERR_FILENO) == 0) return Explained(connection->Call(request, response, call_));
+  if (isatty(STDERR_FILENO) == 0)
+    return Finish(connection->Call(request, response, call_), response);
   ProgressLine line;
   const auto show = [&](const v1::Progress& progress) {
     line.Show(progress);
     return true;
   };
-  return Explained(connection->Stream(request, response, show, call_));
+  return Finish(connection->Stream(request, response, show, call_), response);
 }
 
 absl::Status Session::Call(const Message& request, Message& response) {
@@ -109,7 +116,7 @@ absl::Status Session::Call(const Message& request, Message& response) {
   constexpr double kAmpleSeconds = 600;
   CallOptions options = call_;
   if (prepares_locally_ || !options.deadline_seconds) options.deadline_seconds = kAmpleSeconds;
-  return Explained(connection->Call(request, response, options));
+  return Finish(connection->Call(request, response, options), response);
 }
 
 }  // namespace sureflow::cli

@@ -20,6 +20,9 @@ class Session {
   // --json, --server, --deadline and the flags for security.
   void Declare(Flags& flags);
 
+  // Those of the command that was chosen, once they are parsed.
+  void SetFlags(const Flags& flags) { flags_ = &flags; }
+
   bool json() const { return json_; }
   const ConnectionOptions& connection_options() const { return options_; }
   const CallOptions& call_options() const { return call_; }
@@ -41,7 +44,10 @@ class Session {
   absl::StatusOr<Connection*> Local();
   absl::StatusOr<Connection*> Chosen();  // By --server.
   absl::Status Explained(const absl::Status& status) const;
+  // Puts the outcome of a call in the command line's terms.
+  absl::Status Finish(const absl::Status& status, Message& response) const;
 
+  const Flags* flags_ = nullptr;
   bool json_ = false;
   bool prepares_locally_ = false;
   std::optional<std::string> token_file_;

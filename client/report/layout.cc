@@ -138,6 +138,7 @@ Layout LayOut(const v1::Network& network) {
   }
   const size_t count = graph.places.size();
   std::string origin;
+  std::string trouble;
   if (const double extent = Extent(graph, given); extent > 0) {
     PlaceTheRest(graph, given, extent / (4 * std::sqrt(count)));
     if (graph.geographic) Project(graph.places);
@@ -150,10 +151,11 @@ Layout LayOut(const v1::Network& network) {
     origin = "Laid out by Graphviz; positions are not geographic.";
   } else {
     PlaceOnCircle(graph.places);
+    trouble = std::string(ran.message());
     origin = absl::StrFormat("Nodes lie on a circle because %s; --nodes can give positions.",
                              ran.message());
   }
-  return {std::move(graph.places), std::move(origin)};
+  return {std::move(graph.places), std::move(origin), std::move(trouble)};
 }
 
 }  // namespace sureflow::report

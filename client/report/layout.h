@@ -17,7 +17,8 @@ struct Place {
 struct Layout {
   // Every node but a grid's GEN and LOAD, whose edges are drawn as stubs at their buses.
   std::vector<Place> places;
-  std::string origin;  // A sentence for the page.
+  std::string origin;   // A sentence for the page.
+  std::string trouble;  // Why the nodes lie on a circle; empty if they do not.
 };
 
 // Takes the network's own positions if most nodes have one, and puts the others among their

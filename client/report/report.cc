@@ -4,7 +4,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "client/report/layout.h"
 #include "core/base/status.h"
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
@@ -43,16 +42,15 @@ google::protobuf::Struct ToStruct(const Layout& layout) {
 
 }  // namespace
 
-absl::StatusOr<std::string> MakePage(const v1::Network& network,
-                                     const google::protobuf::Message& request,
+absl::StatusOr<std::string> MakePage(const Layout& layout, const google::protobuf::Message& request,
                                      const google::protobuf::Message& response) {
   SUREFLOW_ASSIGN_OR_RETURN(const std::string asked, Json(request, false));
   SUREFLOW_ASSIGN_OR_RETURN(const std::string answered, Json(response, true));
-  SUREFLOW_ASSIGN_OR_RETURN(const std::string layout, Json(ToStruct(LayOut(network)), false));
+  SUREFLOW_ASSIGN_OR_RETURN(const std::string places, Json(ToStruct(layout), false));
   std::string page = kPage;
   page.replace(page.find(kDataMark), kDataMark.size(),
                absl::StrCat(R"({"type":")", request.GetDescriptor()->name(), R"(","request":)",
-                            asked, R"(,"response":)", answered, R"(,"layout":)", layout, "}"));
+                            asked, R"(,"response":)", answered, R"(,"layout":)", places, "}"));
   return page;
 }
 

@@ -5,13 +5,12 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "sureflow/v1/network.pb.h"
+#include "client/report/layout.h"
 
 namespace sureflow::report {
 
-// `request` is that of any question, and holds `network`.
-absl::StatusOr<std::string> MakePage(const v1::Network& network,
-                                     const google::protobuf::Message& request,
+// `request` is that of any question, and `layout` that of its network.
+absl::StatusOr<std::string> MakePage(const Layout& layout, const google::protobuf::Message& request,
                                      const google::protobuf::Message& response);
 
 }  // namespace sureflow::report

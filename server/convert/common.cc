@@ -64,4 +64,20 @@ v1::Progress ToProto(const Progress& progress, double seconds) {
   return message;
 }
 
+v1::UnservedLoad ToProto(const Network& network, const internal::Unserved& figure) {
+  constexpr int kMostListed = 100;
+  v1::UnservedLoad message;
+  message.set_load(figure.load);
+  message.set_unserved(figure.unserved);
+  message.set_at_least(figure.at_least);
+  message.set_count(static_cast<int>(figure.loads.size()));
+  for (const internal::ShortLoad& load : figure.loads) {
+    if (message.loads_size() == kMostListed) break;
+    v1::ShortLoad& item = *message.add_loads();
+    item.set_edge(network.name(load.edge));
+    item.set_unserved(load.unserved);
+  }
+  return message;
+}
+
 }  // namespace sureflow

@@ -76,6 +76,9 @@ absl::StatusOr<Reply> Complete(pb::Message& response, const Job& job) {
   if (const auto* seconds = field("solve_seconds")) {
     reflection.SetDouble(&response, seconds, job.seconds());
   }
+  if (const auto* unserved = field("unserved_load"); unserved != nullptr && job.unserved()) {
+    reflection.MutableMessage(&response, unserved)->CopyFrom(*job.unserved());
+  }
   append("warnings", job.warnings());
   append("assumptions", job.assumptions());
   if (const auto* history = field("history")) {

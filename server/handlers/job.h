@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <unordered_set>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "core/base/progress.h"
 #include "core/base/status.h"
 #include "core/network/network.h"
+#include "core/outages/unserved.h"
 #include "server/convert/common.h"
 #include "server/convert/network.h"
 
@@ -28,9 +30,18 @@ class Job {
   // Feeds the caller's stream, if there is one, and the response's history.
   const ProgressSink& progress() const { return sink_; }
 
-  // Checks the request's network, and notes its warnings and assumptions for the response.
-  absl::StatusOr<Network> LoadNetwork(const v1::Network& message, Needs needs = {});
-  absl::StatusOr<Network> LoadNetwork(NetworkSpec spec, Needs needs = {});
+  // Checks the request's network, and notes its warnings and assumptions for the response, and the
+  // load that it cannot serve under `physics`. Under DC that is a lower bound until SetUnserved.
+  absl::StatusOr<Network> LoadNetwork(const v1::Network& message, Needs needs = {},
+                                      Physics physics = Physics::kTransport);
+  absl::StatusOr<Network> LoadNetwork(NetworkSpec spec, Needs needs = {},
+                                      Physics physics = Physics::kTransport);
+
+  // Spares LoadNetwork the search for unserved load, for a handler that has a figure of its own.
+  void SkipUnserved() { seeks_unserved_ = false; }
+  // Replaces the response's `unserved_load` and its warning; a figure of 0 removes them. `when`
+  // says what it holds for, if not for the best dispatch with everything working.
+  void SetUnserved(const Network& network, internal::Unserved figure, const std::string& when = "");
 
   // Adds to the response's warnings. Repeats are left out.
   void Warn(const std::string& warning);
@@ -39,7 +50,8 @@ class Job {
   void Assume(std::string assumption) { assumptions_.push_back(std::move(assumption)); }
 
   double seconds() const { return stopwatch_.Seconds(); }
-  const std::vector<std::string>& warnings() const { return warnings_; }
+  std::vector<std::string> warnings() const;
+  const std::optional<v1::UnservedLoad>& unserved() const { return unserved_; }
   const std::vector<std::string>& assumptions() const { return assumptions_; }
   // At most 64 reports, the first and the last among them.
   std::vector<v1::Progress> History() const;
@@ -50,6 +62,7 @@ class Job {
     Progress progress;
   };
 
+  void SeekUnserved(const Network& network, Physics physics);
   void Remember(const Moment& moment);
   void Forward(const Moment& moment);
 
@@ -60,6 +73,9 @@ class Job {
   std::vector<std::string> warnings_;
   std::unordered_set<std::string> warned_;
   std::vector<std::string> assumptions_;
+  bool seeks_unserved_ = true;
+  std::optional<v1::UnservedLoad> unserved_;
+  std::string unserved_warning_;
   std::vector<Moment> history_;
   double next_forward_ = -1;  // In the past by as much as may be sent in a burst.
 };
