@@ -109,6 +109,8 @@ struct NetworkInput::Given {
   TableFlags nodes;
   TableFlags outages;
   TableFlags candidates;
+  TableFlags list;
+  TableFlags periods;
   std::vector<std::string> outage_sources;
 };
 
@@ -160,10 +162,23 @@ void NetworkInput::DeclareCandidates(Flags& flags) {
                                     "FIELD=HEADING names one of its columns");
 }
 
+void NetworkInput::DeclareList(Flags& flags) {
+  flags.Text("--list", "The outages to study: PSS/E .con, a MATPOWER change table, or a table",
+             Into(given_->list.path));
+}
+
+void NetworkInput::DeclarePeriods(Flags& flags) {
+  given_->options.set_snapshots_as_periods(true);
+  flags.Text("--periods",
+             "A table with a row for each period (default: a PyPSA folder's snapshots)",
+             Into(given_->periods.path));
+}
+
 std::vector<std::string> NetworkInput::paths() const {
   std::vector<std::string> paths = given_->outage_sources;
   std::erase(paths, kProfile);
-  for (const TableFlags* table : {&given_->network, &given_->nodes, &given_->candidates}) {
+  for (const TableFlags* table :
+       {&given_->network, &given_->nodes, &given_->candidates, &given_->list, &given_->periods}) {
     if (table->path) paths.push_back(*table->path);
   }
   return paths;
@@ -171,7 +186,7 @@ std::vector<std::string> NetworkInput::paths() const {
 
 absl::Status NetworkInput::Import(Session& session, bool summary_only,
                                   v1::ImportNetworkResponse& response) {
-  auto& [options, network, nodes, outages, candidates, outage_sources] = *given_;
+  auto& [options, network, nodes, outages, candidates, list, periods, outage_sources] = *given_;
   if (std::ranges::count(paths(), kStandardInput) > 1)
     return BadInput("only one file can be standard input");
   for (const auto* ids : {&options.sources(), &options.sinks(), &options.without()}) {
@@ -206,6 +221,8 @@ absl::Status NetworkInput::Import(Session& session, bool summary_only,
   }
   if (!outages.path && !outages.columns.empty())
     return BadInput("--outage-column needs --outages FILE");
+  if (list.path) SUREFLOW_RETURN_IF_ERROR(list.ReadInto(*request.mutable_list()));
+  if (periods.path) SUREFLOW_RETURN_IF_ERROR(periods.ReadInto(*request.mutable_periods()));
   SUREFLOW_RETURN_IF_ERROR(session.Call(request, response));
   warnings_.assign(response.warnings().begin(), response.warnings().end());
   return absl::OkStatus();
@@ -214,6 +231,8 @@ absl::Status NetworkInput::Import(Session& session, bool summary_only,
 absl::StatusOr<v1::Network> NetworkInput::Load(Session& session) {
   v1::ImportNetworkResponse response;
   SUREFLOW_RETURN_IF_ERROR(Import(session, false, response));
+  list_ = std::move(*response.mutable_list());
+  periods_ = std::move(*response.mutable_periods());
   return std::move(*response.mutable_network());
 }
 
@@ -248,7 +267,9 @@ void NetworkInput::AddWarningsTo(google::protobuf::Message& response) const {
   const auto list =
       response.GetReflection()->GetMutableRepeatedFieldRef<std::string>(&response, field);
   std::vector<std::string> all = warnings_;
-  for (int i = 0; i < list.size(); ++i) all.push_back(list.Get(i));
+  for (int i = 0; i < list.size(); ++i) {
+    if (std::ranges::count(warnings_, list.Get(i)) == 0) all.push_back(list.Get(i));
+  }
   list.CopyFrom(all);
 }
 

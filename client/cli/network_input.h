@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "client/cli/session.h"
+#include "sureflow/v1/contingency_list.pb.h"
 #include "sureflow/v1/network.pb.h"
+#include "sureflow/v1/periods.pb.h"
 
 namespace sureflow::v1 {
 class ImportNetworkResponse;
@@ -28,6 +30,15 @@ class NetworkInput {
   void DeclareCandidates(Flags& flags);
   absl::StatusOr<std::vector<v1::Edge>> LoadCandidates(Session& session);
 
+  // --list. After Load, `list` has its contingencies; a list that was given is never empty.
+  void DeclareList(Flags& flags);
+  const google::protobuf::RepeatedPtrField<v1::ListedContingency>& list() const { return list_; }
+
+  // --periods. After Load, `periods` has that table's, or else a PyPSA folder's snapshots. With
+  // neither, Load fails.
+  void DeclarePeriods(Flags& flags);
+  v1::Periods& periods() { return periods_; }
+
   // What reading the files warned of.
   const std::vector<std::string>& warnings() const { return warnings_; }
   // Puts them before a response's own `warnings`.
@@ -40,6 +51,8 @@ class NetworkInput {
   struct Given;
   std::unique_ptr<Given> given_;
   std::vector<std::string> warnings_;
+  google::protobuf::RepeatedPtrField<v1::ListedContingency> list_;
+  v1::Periods periods_;
 };
 
 }  // namespace sureflow::cli

@@ -14,9 +14,9 @@ namespace sureflow {
 namespace {
 
 // In the order of Format.
-constexpr const char* kFormatNames[] = {"auto", "csv",        "json",  "matpower",
-                                        "psse", "pandapower", "pypsa", "graphml",
-                                        "gml",  "dimacs",     "tntp",  "sndlib"};
+constexpr const char* kFormatNames[] = {"auto",       "csv",    "json",      "matpower",  "psse",
+                                        "pandapower", "pypsa",  "graphml",   "gml",       "dimacs",
+                                        "tntp",       "sndlib", "node-link", "edge-list", "xlsx"};
 
 NetworkSpec ReadText(Format format, std::string_view text, Reading& reading) {
   switch (format) {

@@ -11,6 +11,8 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/budget.h"
+#include "core/network/contingency_list.h"
+#include "core/network/periods.h"
 #include "core/network/spec.h"
 
 namespace sureflow {
@@ -34,9 +36,12 @@ enum class Format {
   kDimacs,
   kTntp,
   kSndlib,
+  kNodeLink,
+  kEdgeList,
+  kXlsx,
 };
 
-// The name that --format takes, such as "matpower".
+// The name that ImportOptions::format has for users, such as "matpower".
 std::string FormatName(Format format);
 absl::StatusOr<Format> FormatNamed(std::string_view name);
 
@@ -46,6 +51,7 @@ struct InputFile {
   // Field to heading (or to attribute, in GML and GraphML), where the usual names would not find
   // it. An empty heading leaves the field unread.
   std::map<std::string, std::string> columns;
+  std::string sheet;  // Of a workbook: its name, or its position from 1. Empty: the one that fits.
 };
 
 class Reading;
@@ -76,6 +82,15 @@ struct ImportOptions {
 
   // The native JSON is a Protobuf message, so the service supplies its reader.
   std::function<NetworkSpec(std::string_view text, Reading& reading)> read_json;
+
+  std::vector<InputFile> more_outages;  // Further tables like `outages`.
+  std::vector<InputFile> groups;        // Tables of failure groups.
+  std::vector<InputFile> states;        // Tables of partial states.
+  std::optional<InputFile> periods;     // A table of periods.
+  bool snapshots_as_periods = false;    // Without that table: those of a PyPSA folder.
+  std::optional<InputFile> list;        // A contingency list.
+  // InputFile::sheet for the network if that is a workbook, and else for the tables that are.
+  std::string sheet;
 };
 
 struct TableReport {
@@ -94,12 +109,18 @@ struct ImportReport {
 struct Imported {
   NetworkSpec spec;  // What was assumed is in spec.assumptions.
   ImportReport report;
+  Periods periods;  // Empty unless the options ask for them.
+  std::vector<ListedContingency> list;
 };
 
 // Reads one file, or the files of a PyPSA folder. Errors name the file, the line and the value.
 // What a question needs beyond that, such as terminals, is for Network::Create to check.
 absl::StatusOr<Imported> Import(const std::vector<InputFile>& files,
                                 const ImportOptions& options = {}, const Budget& budget = {});
+
+// Applies the options and their tables to a network that is already loaded.
+absl::StatusOr<Imported> ImportInto(NetworkSpec spec, const ImportOptions& options,
+                                    const Budget& budget = {});
 
 inline absl::StatusOr<Imported> Import(std::string_view bytes, const ImportOptions& options = {}) {
   return Import({InputFile{.name = "input", .bytes = bytes}}, options);

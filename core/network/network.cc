@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "core/base/status.h"
+#include "core/network/names.h"
 
 namespace sureflow {
 namespace {
@@ -194,19 +195,24 @@ class Network::Builder {
     };
     if (needs_.flow) {
       SUREFLOW_RETURN_IF_ERROR(check("capacity",
-                                     "give each one, or pass --capacity X (inf for unlimited)",
+                                     "give each one, or set `capacity` (inf for unlimited)",
                                      [](const EdgeSpec& edge) { return !edge.capacity; }));
     }
     if (!needs_.probabilities) return absl::OkStatus();
     return check("probability",
-                 "give each one, or pass --outages FILE.csv, --outages ieee-rts (typical figures "
-                 "for a grid) or --probability P",
+                 "give each one, set `outages` to a table or to ieee-rts (typical figures for a "
+                 "grid), or set `probability`",
                  [](const EdgeSpec& edge) { return !edge.chance && edge.kind != EdgeKind::kLoad; });
+  }
+
+  void KeepWarningsOf(const internal::Names& names) {
+    net_.warnings_.insert(net_.warnings_.end(), names.warnings().begin(), names.warnings().end());
   }
 
   absl::Status AddGroups() {
     absl::flat_hash_set<std::string> ids;
-    for (const GroupSpec& stated : spec_.groups) {
+    internal::Names names(net_);
+    for (GroupSpec& stated : spec_.groups) {
       const std::string place =
           absl::StrFormat("groups[%d] (%s)", net_.groups_.size(), Quoted(stated.id));
       if (stated.id.empty() || !ids.insert(stated.id).second) {
@@ -217,15 +223,13 @@ class Network::Builder {
                         stated.chance ? Decimal(stated.chance->down) : "missing");
       }
       Group group{.chance = stated.chance.value_or(Chance())};
-      for (const std::string& name : stated.edges) {
-        const std::optional<EdgeId> id = net_.FindEdge(name);
-        if (!id) return BadInput("%s: %s is no edge; use an edge's id", place, Quoted(name));
-        group.edges.push_back(*id);
+      for (std::string& name : stated.edges) {
+        SUREFLOW_ASSIGN_OR_RETURN(group.edges.emplace_back(), names.Edge(name, place));
+        name = net_.name(group.edges.back());
       }
-      for (const std::string& name : stated.nodes) {
-        const std::optional<NodeId> id = net_.FindNode(name);
-        if (!id) return BadInput("%s: %s is no node; use a node's id", place, Quoted(name));
-        group.nodes.push_back(*id);
+      for (std::string& name : stated.nodes) {
+        SUREFLOW_ASSIGN_OR_RETURN(group.nodes.emplace_back(), names.Node(name, place));
+        name = net_.name(group.nodes.back());
       }
       if (group.edges.empty() && group.nodes.empty()) {
         return BadInput("%s has no member; name its edges or nodes", place);
@@ -234,6 +238,7 @@ class Network::Builder {
       SortWithoutRepeats(group.nodes);
       net_.groups_.push_back(std::move(group));
     }
+    KeepWarningsOf(names);
     return absl::OkStatus();
   }
 
@@ -267,19 +272,17 @@ class Network::Builder {
 
   absl::Status AddTerminals() {
     std::vector<const char*> role_of(net_.nodes_.size(), nullptr);
-    const auto add = [&](const char* role, const std::vector<std::string>& names,
-                         std::vector<NodeId>& ids) {
-      if (names.empty()) return BadInput("the network has no %s; name one with --%s", role, role);
-      for (const std::string& name : names) {
-        const std::optional<NodeId> id = net_.FindNode(name);
-        if (!id) {
-          return BadInput("%s %s is not a node of the network; use a node's id%s", role,
-                          Quoted(name),
-                          spec_.nodes.empty() ? "" : ", such as " + Quoted(spec_.nodes[0].id));
-        }
-        const char* earlier = std::exchange(role_of[Index(*id)], role);
+    internal::Names names(net_);
+    const auto add = [&](const char* role, std::vector<std::string>& stated,
+                         std::vector<NodeId>& ids) -> absl::Status {
+      const std::string field = absl::StrFormat("`%ss`", role);
+      if (stated.empty()) return BadInput("the network has no %s; name one with %s", role, field);
+      for (std::string& name : stated) {
+        SUREFLOW_ASSIGN_OR_RETURN(const NodeId id, names.Node(name, field));
+        name = net_.name(id);
+        const char* earlier = std::exchange(role_of[Index(id)], role);
         if (earlier == nullptr) {
-          ids.push_back(*id);
+          ids.push_back(id);
         } else if (earlier != role) {
           return BadInput("node %s is both a source and a sink; choose different nodes",
                           Quoted(name));
@@ -288,7 +291,9 @@ class Network::Builder {
       return absl::OkStatus();
     };
     SUREFLOW_RETURN_IF_ERROR(add("source", spec_.sources, net_.sources_));
-    return add("sink", spec_.sinks, net_.sinks_);
+    SUREFLOW_RETURN_IF_ERROR(add("sink", spec_.sinks, net_.sinks_));
+    KeepWarningsOf(names);
+    return absl::OkStatus();
   }
 
   absl::Status ScaleCapacities() {

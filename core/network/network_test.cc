@@ -22,14 +22,14 @@ std::string ErrorAfter(const std::function<void(NetworkSpec&)>& change) {
   EXPECT_PRED_FORMAT2(::testing::IsSubstring, words, ErrorAfter([](NetworkSpec& spec) { change; }))
 
 TEST(NetworkTest, NamesThePlaceAndTheValueOfBadInput) {
-  EXPECT_ERROR(spec.sources = {"x"}, "source \"x\" is not a node");
+  EXPECT_ERROR(spec.sources = {"x"}, "`sources` names \"x\", which is no node");
   EXPECT_ERROR(spec.sinks = {"s"}, "\"s\" is both a source and a sink");
-  EXPECT_ERROR(spec.sinks.clear(), "--sink");
+  EXPECT_ERROR(spec.sinks.clear(), "`sinks`");
   EXPECT_ERROR(spec.edges[1].capacity = NAN, "edges[1] (\"e2\"): capacity is NaN");
   EXPECT_ERROR(spec.edges[1].capacity = -1, "capacity is -1");
-  EXPECT_ERROR(spec.edges[1].capacity.reset(), "--capacity");
+  EXPECT_ERROR(spec.edges[1].capacity.reset(), "`capacity`");
   EXPECT_ERROR(spec.edges[0].chance = Chance::Working(1.5), "probability is 1.5");
-  EXPECT_ERROR(spec.edges[0].chance.reset(), "--outages");
+  EXPECT_ERROR(spec.edges[0].chance.reset(), "`outages`");
   EXPECT_ERROR(spec.edges[0].id = "e2", "repeats the id of edges[0]");
   EXPECT_ERROR(spec.edges[0].to = "", "`to` is empty");
   EXPECT_ERROR(spec.edges[0].capacity = 1e30, "overflow: 1e+30 at edges[0]");

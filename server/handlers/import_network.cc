@@ -8,7 +8,7 @@
 namespace sureflow::server {
 namespace {
 
-static_assert(static_cast<int>(Format::kSndlib) == v1::FileFormat_MAX, "the two lists run in step");
+static_assert(static_cast<int>(Format::kXlsx) == v1::FileFormat_MAX, "the two lists run in step");
 
 using ColumnMap = google::protobuf::Map<std::string, std::string>;
 
