@@ -4,7 +4,7 @@
 
 #include "core/flow/check_flow.h"
 #include "core/states/depth_first.h"
-#include "core/states/interval_tree.h"
+#include "core/states/retired/interval_tree.h"
 #include "core/testing/brute_force.h"
 #include "core/testing/small_networks.h"
 

@@ -1,4 +1,4 @@
-#include "core/states/interval_tree.h"
+#include "core/states/retired/interval_tree.h"
 
 #include <algorithm>
 #include <limits>

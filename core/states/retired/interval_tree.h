@@ -1,4 +1,5 @@
-// Decomposes the state space heaviest part first, and keeps the tree of intervals.
+// Decomposes the state space heaviest part first, and keeps the tree of intervals. No question uses
+// it: it is kept for programs written against the first release. New code takes level_walk.h.
 //
 // A node stores only the link that failed and how its flow differs from its parent's, and all of a
 // node's unexamined parts share one queue entry. So memory does not grow with the network's size.
