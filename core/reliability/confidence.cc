@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace sureflow {
 namespace {
 
-constexpr double kZ = 1.959963984540054;
+constexpr double kZ = internal::kZ95;
 
 double WilsonEnd(double count, double trials, double z) {
   const double spread = std::sqrt(count * (1 - count / trials) + z * z / 4);
@@ -23,12 +24,42 @@ double GammaQuantile(double mean, double variance, double z) {
 
 }  // namespace
 
-Estimate Proportion(int64_t count, int64_t trials) {
-  if (trials == 0) return Estimate::Between(0, 1);
+namespace internal {
+
+double DeviateFor(double miss) {
+  double low = 0;
+  double high = 40;
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (low + high) / 2;
+    (std::erfc(middle / std::numbers::sqrt2) > miss ? low : high) = middle;
+  }
+  return high;
+}
+
+Estimate Proportion(int64_t count, int64_t trials, double z) {
   const auto k = static_cast<double>(count);
   const auto n = static_cast<double>(trials);
-  return {k / n, count == 0 ? 0 : WilsonEnd(k - 0.5, n, -kZ),
-          count == trials ? 1 : WilsonEnd(k + 0.5, n, kZ)};
+  return {k / n, count == 0 ? 0 : WilsonEnd(k - 0.5, n, -z),
+          count == trials ? 1 : WilsonEnd(k + 0.5, n, z)};
+}
+
+// The lower end L of a rare count k has k - L = z sqrt(L), so L >= k / 3 once k >= 0.75 z^2.
+int64_t CountThatStandsOut(size_t candidates) {
+  const double z = DeviateFor(0.05 / static_cast<double>(std::max<size_t>(candidates, 1)));
+  return static_cast<int64_t>(std::ceil(0.75 * z * z));
+}
+
+Estimate RareSum::Interval() const {
+  const auto next = static_cast<double>(seen + 1);
+  const double unseen = largest + std::max(0.0, most - largest) / (next * next);
+  return {sum, GammaQuantile(sum, variance, -kZ),
+          std::max(sum, GammaQuantile(sum + unseen, variance + unseen * unseen, kZ))};
+}
+
+}  // namespace internal
+
+Estimate Proportion(int64_t count, int64_t trials) {
+  return trials == 0 ? Estimate::Between(0, 1) : internal::Proportion(count, trials, kZ);
 }
 
 Estimate MeanExcess(const SampleTally& tally, Amount demand) {
@@ -40,11 +71,9 @@ Estimate MeanExcess(const SampleTally& tally, Amount demand) {
   // Dividing by a little more than n keeps the variance above 0 when all samples agree.
   const double variance = std::max(
       0.0, static_cast<double>(tally.excess_squares) * unit * unit - sum * sum / (n + kZ * kZ));
-  const auto largest = static_cast<double>(tally.largest_excess);
-  const auto seen = static_cast<double>(tally.excess_samples + 1);
-  const double unseen = largest + (most - largest) / (seen * seen);
-  return {sum / n, GammaQuantile(sum, variance, -kZ) / n,
-          std::max(sum, GammaQuantile(sum + unseen, variance + unseen * unseen, kZ)) / n};
+  const internal::RareSum total{sum, variance, static_cast<double>(tally.largest_excess), most,
+                                tally.excess_samples};
+  return Scaled(total.Interval(), 1 / n);
 }
 
 Estimate Within(const Estimate& sampled, const Estimate& proved) {

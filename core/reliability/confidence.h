@@ -1,6 +1,7 @@
 // 95 % confidence intervals that stay honest when few or no samples show anything.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "core/base/estimate.h"
@@ -31,5 +32,34 @@ inline double HalfWidth(const Estimate& estimate) { return (estimate.upper - est
 // Cuts a sampled interval down to proved bounds. One whose value lies outside them is moved in
 // first, or a stray sample would leave a sliver that looks precise.
 Estimate Within(const Estimate& sampled, const Estimate& proved);
+
+namespace internal {
+
+// A normal deviate lies within this much of 0 with probability 0.95.
+inline constexpr double kZ95 = 1.959963984540054;
+
+// The z that a normal deviate passes, either way, with probability `miss`.
+double DeviateFor(double miss);
+
+// Proportion, with the interval that the deviate `z` gives. `trials` must be above 0.
+Estimate Proportion(int64_t count, int64_t trials, double z);
+
+// How often one of `candidates` must be seen to stand out: so often that even an interval that
+// holds for all of them at once has a third of the count as its lower end.
+int64_t CountThatStandsOut(size_t candidates);
+
+// A sum of independent samples that are mostly 0, each already weighted.
+struct RareSum {
+  double sum = 0;
+  double variance = 0;
+  double largest = 0;  // Of those seen,
+  double most = 0;     // and of those possible.
+  int64_t seen = 0;    // How many were above 0.
+
+  // For the sum's mean, as MeanExcess describes.
+  Estimate Interval() const;
+};
+
+}  // namespace internal
 
 }  // namespace sureflow

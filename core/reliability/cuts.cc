@@ -63,6 +63,16 @@ bool HasNoReserve(const LevelProblem& problem, const WeakCut& cut) {
 
 }  // namespace
 
+Amount internal::ValueWithout(const LevelProblem& problem, int link, FlowRepair& repair) {
+  const std::span<const int> members = problem.members(link);
+  if (members.empty()) return repair.ValueWithout(link);
+  const FlowRepair::Mark mark = repair.mark();
+  for (const int member : members) repair.Fail(member);
+  const Amount value = repair.value();
+  repair.Undo(mark);
+  return value;
+}
+
 // Keeps the distribution of the loss up to the slack, and only the totals of what goes beyond.
 void ConvolveLosses(const std::vector<LevelTable>& tables, WeakCut& cut) {
   cut.holds = {1, 0};
@@ -123,7 +133,7 @@ std::vector<WeakCut> ObviousCuts(const LevelProblem& problem, const Budget& budg
   BudgetPoll poll(budget, 4);
   for (int link = 0; link < problem.tables.size() && repair.work() < most_work; ++link) {
     if (problem.tables[link].top() == 0) continue;
-    const Amount needed = problem.top.demand - repair.ValueWithout(link);
+    const Amount needed = problem.top.demand - internal::ValueWithout(problem, link, repair);
     if (repair.interrupted() || poll.Expired()) break;
     if (needed > problem.tables[link].capacity(0)) {
       cuts.push_back({.links = {link}, .slack = problem.top.graph.link(link).capacity - needed});

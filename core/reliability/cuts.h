@@ -18,6 +18,13 @@ namespace sureflow {
 // A link below its top level.
 using Outage = FlowRepair::Resize;
 
+namespace internal {
+
+// FlowRepair::ValueWithout, for a link that may be a group.
+Amount ValueWithout(const LevelProblem& problem, int link, FlowRepair& repair);
+
+}  // namespace internal
+
 // Some of the links across a cut, the others being taken at their top levels.
 struct WeakCut {
   std::vector<int> links;

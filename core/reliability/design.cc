@@ -100,11 +100,13 @@ void SamplingDesign::DrawFreeLinks(Random& random, DrawnState& state) const {
   }
 }
 
-Figures SamplingDesign::Conclude(const SampleTally& tally) const {
+Figures SamplingDesign::Conclude(const SampleTally& tally) const { return frame().Conclude(tally); }
+
+Figures internal::SampleFrame::Conclude(const SampleTally& tally) const {
   const int64_t open = tally.open_samples;
-  return {Scaled(Proportion(open - tally.failures, open), masses_.open, masses_.carrying),
-          Scaled(Proportion(tally.failures, open), masses_.open, masses_.failing),
-          Scaled(MeanExcess(tally, problem_->top.demand), sampled_probability_, mean_floor_)};
+  return {Scaled(sureflow::Proportion(open - tally.failures, open), masses.open, masses.carrying),
+          Scaled(sureflow::Proportion(tally.failures, open), masses.open, masses.failing),
+          Scaled(MeanExcess(tally, demand), probability, mean_floor)};
 }
 
 }  // namespace sureflow

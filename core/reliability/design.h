@@ -26,6 +26,20 @@ struct Figures {
 // What `cuts` and, if given, `heavy` settle between them.
 Masses SettledBy(const CutSet& cuts, const std::optional<HeavyLosses>& heavy);
 
+namespace internal {
+
+// What the samples of a design speak for, under any physics.
+struct SampleFrame {
+  Masses masses;           // Samples without a floor stand for `masses.open`,
+  double probability = 1;  // and all samples for this.
+  double mean_floor = 0;   // The part of the expected shortfall that is settled.
+  Amount demand = 0;
+
+  Figures Conclude(const SampleTally& tally) const;
+};
+
+}  // namespace internal
+
 // A drawn state, with the scratch space to draw the next.
 struct DrawnState {
   std::vector<Outage> outages;
@@ -51,6 +65,9 @@ class SamplingDesign {
   // Takes time in proportion to the number of outages, not of links.
   void Draw(Random& random, DrawnState& state) const;
   Figures Conclude(const SampleTally& tally) const;
+  internal::SampleFrame frame() const {
+    return {masses_, sampled_probability_, mean_floor_, problem_->top.demand};
+  }
 
  private:
   const std::vector<LevelTable>& tables() const {

@@ -70,6 +70,11 @@ Amount HeavyLosses::Loss(int link, Amount capacity) const {
 void HeavyLosses::SetFlow(const LevelProblem& problem, LinkFlow flow, Amount surplus) {
   amounts_ = std::move(flow);
   for (Amount& amount : amounts_) amount = std::abs(amount);
+  for (const auto& [group, members] : problem.groups) {
+    for (const int member : members) {
+      amounts_[group] = std::min(kLargestTotal, amounts_[group] + amounts_[member]);
+    }
+  }
   unit_ = surplus / std::min<int64_t>(16'384, 16'000'000 / CountLevels(problem)) + 1;
   surplus_ = surplus / unit_;
 }

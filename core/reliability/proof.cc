@@ -4,21 +4,16 @@
 #include <cmath>
 #include <optional>
 
+#include "absl/strings/str_format.h"
 #include "core/reliability/confidence.h"
 
 namespace sureflow {
 namespace {
 
-// Narrows `known` to the range from `lower` to `lower + width`. An exact figure stands. Bounds that
-// meet only by rounding do not make one.
-void Tighten(Estimate& known, double lower, double width) {
-  if (known.lower == known.upper) return;
-  const double low = std::clamp(lower, known.lower, known.upper);
-  const double high = std::clamp(lower + width, known.lower, known.upper);
-  known = width == 0 || low < high ? Estimate::Between(low, high)
-                                   : Estimate::Between(std::nextafter(low, known.lower),
-                                                       std::nextafter(low, known.upper));
-}
+// Sums of up to billions of terms may drift by this share.
+constexpr double kSumRounding = 1e-9;
+// A link's figures are differences of the network's own, so they may be off by this much.
+constexpr double kLinkNoise = 1e-10;
 
 // Subtracts the smaller pair of figures, which loses fewer digits.
 double Importance(const Masses& failed, const Masses& working) {
@@ -30,6 +25,23 @@ double Importance(const Masses& failed, const Masses& working) {
 }
 
 }  // namespace
+
+absl::Status internal::Tighten(Estimate& known, double lower, double width, double noise) {
+  const double slack = noise + 1e-280 + kSumRounding * std::max(lower, known.lower);
+  if (!(lower <= known.upper + slack && lower + width >= known.lower - slack)) {
+    return absl::InternalError(
+        absl::StrFormat("two proofs contradict each other: a figure is both in [%.15g, %.15g] and "
+                        "in [%.15g, %.15g]",
+                        known.lower, known.upper, lower, lower + width));
+  }
+  if (known.lower == known.upper) return absl::OkStatus();
+  const double low = std::clamp(lower, known.lower, known.upper);
+  const double high = std::clamp(lower + width, known.lower, known.upper);
+  known = width == 0 || low < high ? Estimate::Between(low, high)
+                                   : Estimate::Between(std::nextafter(low, known.lower),
+                                                       std::nextafter(low, known.upper));
+  return absl::OkStatus();
+}
 
 Figures UnknownFigures(const FlowProblem& problem) {
   return {.shortfall = Estimate::Between(0, static_cast<double>(problem.demand))};
@@ -73,10 +85,16 @@ Walk Proof::Explore(Descent& descent, int64_t most_work, const Budget& budget) c
   return walk;
 }
 
+void Proof::Accept(const Masses& masses) {
+  Estimate whole = Estimate::Exactly(1);
+  Tighten(whole, masses.carrying + masses.failing + masses.open, 0);
+  Tighten(figures_.reliability, masses.carrying, masses.open);
+  Tighten(figures_.unreliability, masses.failing, masses.open);
+}
+
 void Proof::Accept(const Walk& walk, const Budget& budget) {
   intervals_ = std::max(intervals_, walk.intervals);
-  Tighten(figures_.reliability, walk.masses.carrying, walk.masses.open);
-  Tighten(figures_.unreliability, walk.masses.failing, walk.masses.open);
+  Accept(walk.masses);
   Tighten(figures_.shortfall, walk.least_shortfall, walk.shortfall_gap);
   if (links_.empty()) return;
   const std::optional<std::vector<LinkMasses>> masses = reduction_.Unfold(walk, budget);
@@ -84,9 +102,9 @@ void Proof::Accept(const Walk& walk, const Budget& budget) {
   for (int i = 0; i < links_.size(); ++i) {
     const auto& [failed, working] = (*masses)[i];
     LinkFigures& link = links_[i];
-    Tighten(link.reliability_if_failed, failed.carrying, failed.open);
-    Tighten(link.unreliability_if_failed, failed.failing, failed.open);
-    Tighten(link.importance, Importance(failed, working), failed.open + working.open);
+    Tighten(link.reliability_if_failed, failed.carrying, failed.open, kLinkNoise);
+    Tighten(link.unreliability_if_failed, failed.failing, failed.open, kLinkNoise);
+    Tighten(link.importance, Importance(failed, working), failed.open + working.open, kLinkNoise);
     link.gain = Scaled(link.importance, problem_.graph.link(i).chance.down);
   }
 }
@@ -94,8 +112,7 @@ void Proof::Accept(const Walk& walk, const Budget& budget) {
 void Proof::Accept(const CutSet& cuts, const std::optional<HeavyLosses>& heavy) {
   const Masses masses = SettledBy(cuts, heavy);
   if (masses.open == 0) return;
-  Tighten(figures_.reliability, masses.carrying, masses.open);
-  Tighten(figures_.unreliability, masses.failing, masses.open);
+  Accept(masses);
   if (heavy) Tighten(figures_.shortfall, 0, heavy->most_shortfall());
   Tighten(figures_.shortfall, cuts.mean_floor(), static_cast<double>(problem_.demand));
 }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "core/base/budget.h"
 #include "core/reliability/design.h"
 #include "core/reliability/reduction.h"
@@ -15,6 +16,15 @@ namespace sureflow {
 // What is known before any work: nothing, except that an absent link does not matter.
 Figures UnknownFigures(const FlowProblem& problem);
 std::vector<LinkFigures> UnknownLinkFigures(const FlowProblem& problem, int judged_links);
+
+namespace internal {
+
+// Narrows `known` to the range from `lower` to `lower + width`. An exact figure stands, and bounds
+// that meet only by rounding do not make one. It is INTERNAL if the two ranges lie further apart
+// than `noise` and the rounding of their own digits.
+absl::Status Tighten(Estimate& known, double lower, double width, double noise = 0);
+
+}  // namespace internal
 
 // Chooses thresholds so that each walk takes a few times the work of the one before.
 class Descent {
@@ -56,13 +66,21 @@ class Proof {
   const Figures& figures() const { return figures_; }
   const std::vector<LinkFigures>& links() const { return links_; }
   int64_t intervals() const { return intervals_; }
+  // INTERNAL once two proofs have contradicted each other.
+  const absl::Status& status() const { return status_; }
 
  private:
+  void Tighten(Estimate& known, double lower, double width, double noise = 0) {
+    status_.Update(internal::Tighten(known, lower, width, noise));
+  }
+  void Accept(const Masses& masses);
+
   const FlowProblem& problem_;
   const Reduction& reduction_;
   Figures figures_;
   std::vector<LinkFigures> links_;
   int64_t intervals_ = 0;
+  absl::Status status_;
 };
 
 }  // namespace sureflow

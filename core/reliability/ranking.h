@@ -15,7 +15,8 @@ struct RankedLink {
   bool settled = false;
 };
 
-// Ranks links `first` to `end - 1` by falling gain. Ties keep their order.
+// Ranks links `first` to `end - 1` by falling gain. Ties keep their order. A link that does not
+// stand out is ranked as if it had no gain.
 std::vector<RankedLink> RankByGain(std::span<const LinkFigures> links, int first, int end);
 
 }  // namespace sureflow

@@ -1,5 +1,6 @@
 // Folds links in series and in parallel into single links with a table of capacities, and drops
-// links that no flow can use. The distribution of min(maximum flow, demand) stays the same.
+// links that no flow can use. A group whose members have become one link is folded into that link.
+// The distribution of min(maximum flow, demand) stays the same.
 //
 // Cost: O(n + m) expected time, plus the product of the two tables' sizes for each fold. A fold is
 //       left undone if its tables would be too large; they may be far larger when little else is
@@ -44,6 +45,9 @@ class Reduction {
   // Prepares Unfold for links 0 to judged_links - 1. Returns nullopt if the budget ends.
   static std::optional<Reduction> Create(const FlowProblem& problem, int judged_links,
                                          Effort effort, const Budget& budget);
+  // The same where some links stand for groups. The graph's own groups are never read.
+  static std::optional<Reduction> Create(const FlowProblem& problem, const GroupMembers& groups,
+                                         int judged_links, Effort effort, const Budget& budget);
 
   const LevelProblem& problem() const { return problem_; }
 

@@ -4,11 +4,13 @@
 // Method: series and parallel parts are settled by convolution. What is left is split into
 //         disjoint intervals of states, the heavy ones first, which gives proved bounds and in the
 //         end the exact figures. Where that converges slowly, the part not yet settled is sampled.
+//         Under DC and on the copper plate the engine in grid/ takes the place of these steps.
 // Source: Li, Key edges of uncertain graphs by flow and reliability (2016), 2.2 and 2.3.3.
 #pragma once
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -16,6 +18,8 @@
 #include "core/base/estimate.h"
 #include "core/base/progress.h"
 #include "core/flow/flow_problem.h"
+#include "core/network/network.h"
+#include "core/network/physics.h"
 #include "core/reliability/tally.h"
 
 namespace sureflow {
@@ -48,14 +52,20 @@ struct ReliabilityOptions {
   std::vector<SampleTally> shards;
 
   ProgressSink progress;
+
+  // The links are judged in order to be ranked. Then the groups are judged too, and sampled figures
+  // allow for the choice of the few that stand out. On a Network, this alone asks for the rankings.
+  bool importance = false;
 };
 
 // These are given for links that never fail too. An absent link has no importance.
 struct LinkFigures {
   Estimate reliability_if_failed;
   Estimate unreliability_if_failed;
-  Estimate importance;  // The reliability with it working, minus that with it failed.
-  Estimate gain;        // The reliability gained if it never failed.
+  Estimate importance;     // The reliability with it working, minus that with it failed.
+  Estimate gain;           // The reliability gained if it never failed.
+  bool stands_out = true;  // False if its importance cannot be told from the noise of the samples.
+  int64_t samples = 0;     // In which it was tried both ways, if its importance rests on those.
 };
 
 struct ReliabilityResult {
@@ -66,14 +76,54 @@ struct ReliabilityResult {
   Method shortfall_method = Method::kExact;
   Estimate expected_shortfall;  // In the units of Amount.
   Method link_method = Method::kExact;
-  std::vector<LinkFigures> links;  // One per judged link.
+  std::vector<LinkFigures> links;  // One per judged link and then, with `importance`, per group.
 
   int64_t intervals = 0;             // Of states, in the deepest decomposition.
   std::optional<SampleTally> tally;  // If anything was sampled.
 };
 
+// Why a grid falls short. Each cause is what a stricter physics adds to the one before.
+enum class RiskCause {
+  kGeneration,  // Too little is left, wherever it stands.
+  kNetwork,     // Islanding and ratings.
+  kLoopFlow,
+};
+
+struct RiskPart {
+  RiskCause cause = RiskCause::kGeneration;
+  Method method = Method::kExact;
+  Estimate unreliability;
+  Estimate expected_shortfall;
+};
+
+struct BindingBranch {
+  EdgeId edge{};
+  Estimate probability;  // That the grid falls short with this branch at its rating.
+};
+
+// The answer on a Network. Every amount is in the network's own unit, `expected_shortfall` too.
+// With `importance`, `links` holds every edge, then `judged_nodes`, then every group.
+struct NetworkReliability : ReliabilityResult {
+  double demand = 0;
+  std::vector<NodeId> judged_nodes;
+  std::vector<RiskPart> causes;        // On a grid, unless the physics is the copper plate.
+  std::vector<BindingBranch> binding;  // Under DC: those that stand out, the likeliest first.
+  Method binding_method = Method::kExact;
+  std::optional<double> unserved_intact;  // Under DC: the load lost with everything working.
+  std::vector<std::string> warnings;
+};
+
+// The chance of carrying the network's demand, or else all that it carries with everything
+// working. It honours groups and partial states, and sets `judged_links` and `unmet_demand` itself.
+// Fails if the network lacks what `physics` needs, and otherwise as below.
+absl::StatusOr<NetworkReliability> ComputeReliability(const Network& network, Physics physics,
+                                                      const ReliabilityOptions& options,
+                                                      const Budget& budget);
+
+// The same for a FlowProblem, under transport.
 // When the budget ends the result holds what was reached, if only the bounds 0 and 1. Fails only
-// for options that contradict each other. With `samples` set, and unless the budget ends first,
+// for options that contradict each other, and as INTERNAL if its own figures do.
+// With `samples` set, and unless the budget ends first,
 // the result depends on neither the clock nor the number of threads.
 absl::StatusOr<ReliabilityResult> ComputeReliability(const FlowProblem& problem,
                                                      const ReliabilityOptions& options,

@@ -1,6 +1,5 @@
 #include "core/reliability/shards.h"
 
-#include <bit>
 #include <set>
 
 #include "core/base/status.h"
@@ -12,24 +11,21 @@ int64_t FirstSampleOf(int index, const ReliabilityOptions& options) {
 }
 
 uint64_t Fingerprint(const SamplingDesign& design, const ReliabilityOptions& options) {
-  uint64_t hash = options.seed;
-  const auto add = [&](auto... numbers) {
-    ((hash = Random(hash, static_cast<uint64_t>(numbers)).Next()), ...);
-  };
-  const auto bits = [](double value) { return std::bit_cast<uint64_t>(value); };
+  internal::Hasher add(options.seed);
   const LevelProblem& problem = design.problem();
   add(options.samples, options.method == ReliabilityMethod::kPlainSample, options.shortfall,
       options.judged_links, problem.top.demand, problem.top.source, problem.top.sink,
-      bits(design.masses().failing), bits(design.masses().open));
+      design.masses().failing, design.masses().open);
   for (int i = 0; i < problem.tables.size(); ++i) {
     const Link& link = problem.top.graph.link(i);
     add(link.tail, link.head, link.undirected);
+    for (const int member : problem.members(i)) add(member);
     const LevelTable& table = problem.tables[i];
     for (int level = 0; level <= table.top(); ++level) {
-      add(table.capacity(level), bits(table.probability(level)));
+      add(table.capacity(level), table.probability(level));
     }
   }
-  return hash;
+  return add.hash();
 }
 
 absl::StatusOr<SampleTally> MergeShards(const ReliabilityOptions& options, SampleTally empty) {
@@ -43,9 +39,9 @@ absl::StatusOr<SampleTally> MergeShards(const ReliabilityOptions& options, Sampl
           "seed, samples, shard count and options, on servers of the same version",
           i);
     }
-    if (index < 0 || index >= options.shard_count ||
+    if (index < 0 || index >= options.shard_count || !shard.SameShape(empty) ||
         !shard.Plausible(FirstSampleOf(index + 1, options) - FirstSampleOf(index, options),
-                         options.judged_links)) {
+                         static_cast<int>(empty.decisive_up.size()))) {
       return BadInput("merge[%d] holds impossible counts; pass each tally as it was returned", i);
     }
     if (!seen.insert(index).second) {

@@ -1,6 +1,7 @@
 // Splits a fixed number of samples among several calls, and adds their tallies up again.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 
 #include "absl/status/statusor.h"
@@ -8,6 +9,30 @@
 #include "core/reliability/reliability.h"
 
 namespace sureflow {
+
+namespace internal {
+
+// Mixes numbers into a fingerprint that is the same on every machine.
+class Hasher {
+ public:
+  explicit Hasher(uint64_t seed) : hash_(seed) {}
+  template <typename... Numbers>
+  void operator()(Numbers... numbers) {
+    ((hash_ = Random(hash_, Bits(numbers)).Next()), ...);
+  }
+  uint64_t hash() const { return hash_; }
+
+ private:
+  static uint64_t Bits(double number) { return std::bit_cast<uint64_t>(number); }
+  template <typename Whole>
+  static uint64_t Bits(Whole number) {
+    return static_cast<uint64_t>(number);
+  }
+
+  uint64_t hash_;
+};
+
+}  // namespace internal
 
 // The first sample of a shard; for index == shard_count, the number of samples.
 int64_t FirstSampleOf(int index, const ReliabilityOptions& options);

@@ -33,7 +33,21 @@ struct SampleTally {
   int64_t link_failures = 0;
   std::vector<int64_t> decisive_up;    // Per link, the samples in which it is decisive and works,
   std::vector<int64_t> decisive_down;  // or has failed.
+  // The same where it decides by doing harm while it works. Empty if nothing can.
+  std::vector<int64_t> harmful_up;
+  std::vector<int64_t> harmful_down;
+  // A sample on a large network brings further states, in which only the failed links are tried.
+  // Per link, how many of those it has failed in. Its decisive and harmful counts include them.
+  std::vector<int64_t> further_trials;
 
+  // Under DC: the failures and excesses of each cause, and how often each edge's rating binds.
+  std::vector<SampleTally> causes;
+  std::vector<int64_t> binding;
+
+  // Counts an excess of at most `demand`.
+  void AddExcess(Amount excess, Amount demand);
+  // Whether the lists that not every tally has are as long as in `other`.
+  bool SameShape(const SampleTally& other) const;
   // Requires lists of the same length, or empty ones in `other`.
   void Add(const SampleTally& other);
   // Whether the counts could have come from at most `most_samples` samples.

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "core/flow/flow_problem.h"
 
 namespace sureflow {
@@ -47,9 +48,21 @@ class LevelTable {
   std::vector<Row> rows_;
 };
 
+// A group of links that fail together is itself a link: a loop of two levels, which carries no
+// flow. At its lower level it takes its members out. Its upper level is kLargestTotal.
+using GroupMembers = absl::flat_hash_map<int, std::vector<int>>;  // By the group's link.
+
 struct LevelProblem {
   FlowProblem top;                 // With every link at its top level. Its chances are unused.
   std::vector<LevelTable> tables;  // One per link.
+  GroupMembers groups;
+
+  // Empty unless `link` is a group.
+  std::span<const int> members(int link) const {
+    if (groups.empty()) return {};
+    const auto found = groups.find(link);
+    return found == groups.end() ? std::span<const int>() : found->second;
+  }
 };
 
 }  // namespace sureflow

@@ -23,6 +23,10 @@ class Walker {
       ranges_[link].high = problem.tables[link].top();
       room_[link] = problem.tables[link].capacity(0);
       if (options.given_levels) walk_.given_level.emplace_back(ranges_[link].high + 1);
+      for (const int member : problem.members(link)) {
+        groups_of_.resize(ranges_.size());
+        groups_of_[member].push_back(link);
+      }
     }
   }
 
@@ -81,8 +85,17 @@ class Walker {
     room_[link] = problem_.tables[link].capacity(range.low);
   }
 
+  // The most that the flow can lose with `link`.
+  Amount Carried(int link) const {
+    Amount amount = std::abs(repair_.flow(link));
+    for (const int member : problem_.members(link)) {
+      amount = std::min(problem_.top.demand, amount + std::abs(repair_.flow(member)));
+    }
+    return amount;
+  }
+
   bool AtRisk(int link) const {
-    return std::abs(repair_.flow(link)) > problem_.tables[link].capacity(ranges_[link].low);
+    return Carried(link) > problem_.tables[link].capacity(ranges_[link].low);
   }
 
   // The highest level that is too low for the flow. Requires AtRisk(link).
@@ -91,10 +104,23 @@ class Walker {
     return high == low + 1 ? low : problem_.tables[link].Below(std::abs(repair_.flow(link)));
   }
 
+  bool FirstSight(int link) {
+    return std::exchange(seen_[link], walk_.intervals) != walk_.intervals;
+  }
+
   void Consider(int link) {
     ++walk_.work;
-    if (std::exchange(seen_[link], walk_.intervals) != walk_.intervals && AtRisk(link)) {
-      candidates_.push_back(link);
+    if (!FirstSight(link)) return;
+    if (!problem_.members(link).empty()) return candidate_groups_.push_back(link);
+    if (AtRisk(link)) candidates_.push_back(link);
+    ConsiderGroupsOf(link);
+  }
+
+  // Whether a group is at risk is asked only after leaning, which may move flow onto its members.
+  void ConsiderGroupsOf(int link) {
+    if (groups_of_.empty()) return;
+    for (const int group : groups_of_[link]) {
+      if (FirstSight(group)) candidate_groups_.push_back(group);
     }
   }
 
@@ -132,7 +158,7 @@ class Walker {
     const LevelTable& table = problem_.tables[link];
     const Range range = ranges_[link];
     const double share = LowShare(link);
-    const auto loss = static_cast<double>(std::abs(repair_.flow(link)) - table.capacity(range.low));
+    const auto loss = static_cast<double>(Carried(link) - table.capacity(range.low));
     const Pivot pivot{link, SplitOf(link), range, loss * loss * share, share, loss, {}};
     if (NeverLow(pivot) && !(options_.given_levels && Carries(frame) && !frame.hypothetical))
       return;
@@ -140,7 +166,13 @@ class Walker {
   }
 
   void Open(Frame frame) {
+    const FlowRepair::Mark before = repair_.mark();
     if (WorthLeaning(frame)) Lean();
+    if (!groups_of_.empty()) {
+      repair_.ForEachChange(before, [&](int link) { ConsiderGroupsOf(link); });
+      candidates_.insert(candidates_.end(), candidate_groups_.begin(), candidate_groups_.end());
+      candidate_groups_.clear();
+    }
     frame.first = pivots_.size();
     for (const int link : candidates_) {
       if (AtRisk(link)) AddPivot(link, frame);
@@ -195,6 +227,7 @@ class Walker {
 
     const Amount capacity = problem_.tables[pivot.link].capacity(pivot.split);
     part.value = repair_.SetCapacity(pivot.link, capacity);
+    for (const int member : problem_.members(pivot.link)) part.value = repair_.Fail(member);
     if (repair_.interrupted()) {
       walk_.cut_short = true;
       return LeaveOver(part);
@@ -310,6 +343,8 @@ class Walker {
   std::vector<Amount> room_;
   std::vector<int64_t> seen_;  // The last interval in which each link was considered.
   std::vector<int> candidates_;
+  std::vector<int> candidate_groups_;
+  std::vector<std::vector<int>> groups_of_;  // Per link; empty if there are no groups.
   std::vector<Pivot> pivots_;
   std::vector<Frame> frames_;
   int64_t next_poll_ = 0;
