@@ -71,6 +71,8 @@ Flags Flags::Command(const std::string& name, const std::string& summary) {
 
 bool Flags::chosen() const { return app_->parsed(); }
 
+void Flags::Hide() { app_->group(""); }
+
 bool Flags::Has(const std::string& name) const {
   return app_->get_option_no_throw(name) != nullptr;
 }
@@ -253,7 +255,9 @@ std::optional<std::string> Flags::Mistyped() const {
   const std::vector<CLI::App*> chosen = root_->get_subcommands();
   const CLI::App& app = chosen.empty() ? *root_ : *chosen[0];
   std::vector<std::string> commands;
-  for (const CLI::App* command : app.get_subcommands({})) commands.push_back(command->get_name());
+  for (const CLI::App* command : app.get_subcommands({})) {
+    if (!command->get_group().empty()) commands.push_back(command->get_name());
+  }
   std::vector<std::string> flags;
   for (const CLI::Option* option : app.get_options()) {
     for (const std::string& name : option->get_lnames()) flags.push_back(name);

@@ -40,6 +40,8 @@ class Flags {
   // A subcommand; one must then be chosen.
   Flags Command(const std::string& name, const std::string& summary);
   bool chosen() const;
+  // Leaves this command out of the list in --help.
+  void Hide();
   // Whether this command has a flag of that name, such as "--top".
   bool Has(const std::string& name) const;
 

@@ -48,12 +48,32 @@ def test_a_grid_gets_a_plan_in_words() -> None:
         ("--sink nowhere", "nowhere"),
         ("--tls", "--server"),
         ("--no-such-flag", "--no-such-flag"),
+        ("--time-limt=1s", "did you mean --time-limit?"),
+        ("--demand load", "--demand is the load, but only a grid has loads"),
+        ("--json --csv -", "give --csv a file"),
     ],
 )
 def test_bad_input_exits_with_2_and_says_why(small: list[object], flags: str, words: str) -> None:
     done = run("sureflow", *small, *flags.split())
     assert (done.returncode, done.stdout) == (2, "")
     assert words in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ("slove", "did you mean solve?"),
+        ("key_edges", "did you mean key-edges?"),
+        ("contingency", "did you mean contingencies?"),
+        ("Overload", "did you mean overloads?"),
+        ("adeq", "did you mean adequacy?"),
+        ("grid.csv", "use one of solve, overloads"),
+    ],
+)
+def test_a_mistyped_command_suggests_the_right_one(typed: str, words: str) -> None:
+    done = run("sureflow", typed, GRID, "--top", 3)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert f'no command "{typed}"; {words}' in done.stderr
 
 
 def test_a_terminal_shows_progress_and_then_erases_it() -> None:

@@ -30,5 +30,6 @@ std::unique_ptr<Command> MakeInfo();
 std::unique_ptr<Command> MakeConvert();
 std::unique_ptr<Command> MakeGenerate();
 std::unique_ptr<Command> MakeHealth();
+std::unique_ptr<Command> MakeReport();
 
 }  // namespace sureflow::cli

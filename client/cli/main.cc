@@ -15,6 +15,7 @@ struct Listing {
   const char* name;
   const char* summary;
   std::unique_ptr<Command> (*make)();
+  bool for_programs = false;  // --help leaves it out.
 };
 
 constexpr Listing kCommands[] = {
@@ -30,6 +31,7 @@ constexpr Listing kCommands[] = {
     {"convert", "Write a file's network in a native format", MakeConvert},
     {"generate", "Make a random network", MakeGenerate},
     {"health", "Check that servers are serving", MakeHealth},
+    {"report", "Write the report or the table of a saved answer", MakeReport, true},
 };
 
 int Report(const absl::Status& status, const Flags& flags) {
@@ -49,6 +51,7 @@ int Main(int argc, const char* const* argv) {
   for (const Listing& listing : kCommands) {
     auto& [own_flags, command] =
         commands.emplace_back(flags.Command(listing.name, listing.summary), listing.make());
+    if (listing.for_programs) own_flags.Hide();
     command->Declare(own_flags);
     session.Declare(own_flags);
     own_flags.Footer(ExampleOf(listing.name));

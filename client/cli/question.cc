@@ -1,9 +1,7 @@
 #include "client/cli/question.h"
 
 #include <cmath>
-
-#include "client/cli/html.h"
-#include "client/cli/output_files.h"
+#include <vector>
 
 namespace sureflow::cli {
 
@@ -27,11 +25,14 @@ void QuestionBase::Declare(Flags& flags) {
   flags.Bytes("--memory", "For the job's tables (default: half the machine's, or a server's cap)",
               [this](size_t bytes) { limits_.set_memory_bytes(bytes); });
   flags.Group("Output");
-  flags.OutputFile("--html", "Also write a report to this file", Into(html_path_));
+  files_.Declare(flags);
 }
 
 absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limits& limits,
                                const Message& request, Message& response) {
+  if (session.json() && files_.takes_standard_output()) {
+    return BadInput("--json and --csv - both print the answer; give --csv a file");
+  }
   session.PrepareLocally();
   SUREFLOW_ASSIGN_OR_RETURN(network, input_.Load(session));
   if (demand_ || demand_is_load_) network.set_demand_is_load(demand_is_load_);
@@ -41,13 +42,6 @@ absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limit
   SUREFLOW_RETURN_IF_ERROR(session.Ask(request, response));
   input_.AddWarningsTo(response);
   return absl::OkStatus();
-}
-
-absl::Status QuestionBase::Save(const v1::Network& network, const Message& request,
-                                const Message& response) {
-  if (!html_path_) return absl::OkStatus();
-  SUREFLOW_ASSIGN_OR_RETURN(const std::string page, HtmlReport(network, request, response));
-  return WriteWhole({{*html_path_, page}});
 }
 
 void QuestionBase::DeclarePhysicsFlag(Flags& flags, bool copper_plate,

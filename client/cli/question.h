@@ -2,10 +2,11 @@
 #pragma once
 
 #include <functional>
+#include <iostream>
 #include <optional>
-#include <ostream>
 #include <string>
 
+#include "client/cli/answer_files.h"
 #include "client/cli/command.h"
 #include "client/cli/network_index.h"
 #include "client/cli/network_input.h"
@@ -23,7 +24,7 @@ class QuestionBase : public Command {
 
   NetworkInput& input() { return input_; }
   // Whether --html was given.
-  bool writes_report() const { return html_path_.has_value(); }
+  bool writes_report() const { return files_.has_report(); }
 
   // Declares the question's own flags. The file, --demand, the limits and the outputs are
   // declared here.
@@ -33,8 +34,7 @@ class QuestionBase : public Command {
 
   absl::Status Ask(Session& session, v1::Network& network, v1::Limits& limits,
                    const Message& request, Message& response);
-  // Writes the files that were asked for.
-  absl::Status Save(const v1::Network& network, const Message& request, const Message& response);
+  const AnswerFiles& files() const { return files_; }
 
   static void DeclarePhysicsFlag(Flags& flags, bool copper_plate,
                                  const std::function<void(v1::Physics)>& set);
@@ -55,8 +55,7 @@ class QuestionBase : public Command {
   std::optional<double> demand_;
   bool demand_is_load_ = false;
   v1::Limits limits_;
-  std::optional<std::string> html_path_;
-  std::optional<std::string> csv_path_;
+  AnswerFiles files_;
 };
 
 template <typename Request, typename Response>
@@ -68,13 +67,15 @@ class Question : public QuestionBase {
         Ask(session, *request_.mutable_network(), *request_.mutable_limits(), request_, response));
     if (session.json()) {
       out << ToJson(response);
+    } else if (files().takes_standard_output()) {
+      PrintEnding(response, std::cerr);
     } else {
       Print(response, out);
       PrintEnding(response, out);
     }
     // The answer is shown even if a file cannot be written, and while the drawing is laid out.
     out.flush();
-    return Save(request_.network(), request_, response);
+    return files().Write(request_, response, out);
   }
 
  protected:

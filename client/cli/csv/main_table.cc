@@ -1,0 +1,182 @@
+#include "client/cli/csv/main_table.h"
+
+#include <cmath>
+#include <vector>
+
+#include "absl/strings/str_join.h"
+#include "client/cli/csv/sheet.h"
+#include "sureflow/v1/connectivity.pb.h"
+#include "sureflow/v1/contingencies.pb.h"
+#include "sureflow/v1/design.pb.h"
+#include "sureflow/v1/key_edges.pb.h"
+#include "sureflow/v1/reliability.pb.h"
+#include "sureflow/v1/solve.pb.h"
+
+namespace sureflow::cli {
+namespace {
+
+void AddFailureProbability(Sheet& sheet, const v1::Edge& edge) {
+  // Fifteen digits hide the rounding in the subtraction.
+  const double failure = edge.has_probability() ? std::round((1 - edge.probability()) * 1e15) / 1e15
+                                                : edge.failure_probability();
+  sheet.Number("failure_probability", failure, edge.chance_case() != v1::Edge::CHANCE_NOT_SET);
+}
+
+void AddCutOff(Sheet& sheet, const v1::CutOffLoads& cut_off) {
+  sheet.Number("cut_off_total", cut_off.total());
+  sheet.Number("cut_off_count", cut_off.count());
+  sheet.Name("cut_off_loads", absl::StrJoin(cut_off.loads(), " + "));
+}
+
+// The main table of an answer that has no list.
+struct NamedFigure {
+  std::string name;
+  v1::Estimate figure;
+  v1::Method method = v1::METHOD_UNSPECIFIED;
+};
+
+v1::Estimate Exactly(double value) {
+  v1::Estimate figure;
+  figure.set_value(value);
+  figure.set_lower(value);
+  figure.set_upper(value);
+  return figure;
+}
+
+template <typename Response>
+std::string FiguresCsv(Sheet& sheet, const Response& response,
+                       const std::vector<NamedFigure>& more = {}) {
+  std::vector<NamedFigure> figures = {
+      {"reliability", response.reliability(), response.method()},
+      {"unreliability", response.unreliability(), response.method()}};
+  figures.insert(figures.end(), more.begin(), more.end());
+  if (const v1::UnservedLoad& load = response.unserved_load(); load.unserved() > 0) {
+    figures.push_back({"unserved_load", Exactly(load.unserved()), v1::METHOD_EXACT});
+    if (load.at_least()) {
+      figures.back().figure.set_upper(load.load());
+      figures.back().method = v1::METHOD_BOUNDS;
+    }
+  }
+  return sheet.Of(figures, [&](const NamedFigure& row) {
+    sheet.Name("figure", row.name);
+    sheet.Number("value", row.figure.value());
+    sheet.Number("lower", row.figure.lower());
+    sheet.Number("upper", row.figure.upper());
+    sheet.Method("method", row.method);
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::SolveResponse& response) {
+  return sheet.Of(response.flows(), [&](const v1::EdgeFlow& row) {
+    const v1::Edge& edge = sheet.index().edge(row.edge());
+    sheet.Edge(row.edge());
+    sheet.Choice("kind", v1::EdgeKind_Name(edge.kind()), "EDGE_KIND_");
+    sheet.Number("amount", row.amount());
+    const bool rated = edge.capacity() > 0 && std::isfinite(edge.capacity());
+    sheet.Number("capacity", edge.capacity(), rated);
+    sheet.Number("loading", std::abs(row.amount()) / edge.capacity(), rated);
+    AddFailureProbability(sheet, edge);
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::KeyEdgesResponse& response) {
+  return sheet.Of(response.edges(), [&](const v1::KeyEdge& row) {
+    sheet.Number("rank", row.rank());
+    sheet.Edge(row.edge());
+    sheet.Name("edge_class", v1::EdgeClass_Name(row.edge_class()).substr(sizeof("EDGE_CLASS")));
+    sheet.Number("flow_after", row.flow_after());
+    sheet.Number("flow_lost", row.flow_lost());
+    sheet.Number("risk", row.risk());
+    sheet.Number("reliability_after", row.reliability_after());
+    sheet.Number("log_reliability_after", row.log_reliability_after());
+    sheet.Number("log_reliability_after_lower", row.log_reliability_after_lower());
+    sheet.Number("log_reliability_after_upper", row.log_reliability_after_upper());
+    sheet.Method("method", row.method());
+    sheet.Flag("rank_proven", row.rank_proven());
+    sheet.Flag("class_proven", row.class_proven());
+    AddCutOff(sheet, row.cut_off());
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::ContingenciesResponse& response) {
+  return sheet.Of(response.contingencies(), [&](const v1::Contingency& row) {
+    sheet.Number("rank", sheet.place());
+    sheet.Name("edges", absl::StrJoin(row.edges(), " + "));
+    sheet.Name("nodes", absl::StrJoin(row.nodes(), " + "));
+    sheet.Name("outage", sheet.index().OutageName(row.edges(), row.nodes(), {}, SIZE_MAX));
+    sheet.Number("flow_after", row.flow_after());
+    sheet.Number("flow_lost", row.flow_lost());
+    sheet.Number("probability", row.probability(), row.has_probability());
+    sheet.Number("risk", row.risk(), row.has_risk());
+    sheet.Flag("proven", row.proven());
+    AddCutOff(sheet, row.cut_off());
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
+  if (response.importance_method() == v1::METHOD_UNSPECIFIED) {
+    std::vector<NamedFigure> more = {{"demand", Exactly(response.demand()), v1::METHOD_EXACT}};
+    if (response.has_expected_shortfall()) {
+      more.push_back(
+          {"expected_shortfall", response.expected_shortfall(), response.shortfall_method()});
+    }
+    return FiguresCsv(sheet, response, more);
+  }
+  struct Row {
+    std::string kind;
+    v1::ElementImportance item;
+  };
+  std::vector<Row> rows;
+  for (const auto& item : response.edges()) rows.push_back({"edge", item});
+  for (const auto& item : response.nodes()) rows.push_back({"node", item});
+  return sheet.Of(rows, [&](const Row& row) {
+    const v1::ElementImportance& item = row.item;
+    sheet.Number("rank", item.rank());
+    sheet.Name("kind", row.kind);
+    sheet.Element(item.id(), row.kind);
+    sheet.Interval("gain", item.gain());
+    sheet.Interval("importance", item.importance());
+    sheet.Interval("unreliability_if_failed", item.unreliability_if_failed());
+    sheet.Method("method", response.importance_method());
+    sheet.Flag("rank_settled", item.rank_settled());
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::ConnectivityResponse& response) {
+  if (response.edges().empty()) return FiguresCsv(sheet, response);
+  return sheet.Of(response.edges(), [&](const v1::ConnectivityImportance& row) {
+    sheet.Edge(row.edge());
+    sheet.Interval("importance", row.importance());
+    sheet.Method("method", row.method());
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::DesignResponse& response) {
+  return sheet.Of(response.edges(), [&](const v1::Edge& row) {
+    sheet.Edge(row.id(), row);
+    sheet.Number("cost", row.cost());
+    AddFailureProbability(sheet, row);
+  });
+}
+
+template <typename Response, typename... Others>
+std::string CsvOfAny(Sheet& sheet, const google::protobuf::Message& response) {
+  if constexpr (sizeof...(Others) > 0) {
+    if (response.GetDescriptor() != Response::descriptor()) {
+      return CsvOfAny<Others...>(sheet, response);
+    }
+  }
+  const auto* typed = dynamic_cast<const Response*>(&response);
+  return typed != nullptr ? CsvOf(sheet, *typed) : "";
+}
+
+}  // namespace
+
+std::string MainTableAsCsv(const v1::Network& network, const google::protobuf::Message& response) {
+  Sheet sheet(network);
+  return CsvOfAny<v1::SolveResponse, v1::KeyEdgesResponse, v1::ContingenciesResponse,
+                  v1::ReliabilityResponse, v1::ConnectivityResponse, v1::DesignResponse>(sheet,
+                                                                                         response);
+}
+
+}  // namespace sureflow::cli
