@@ -5,7 +5,8 @@ FROM ${BASE} AS build
 RUN apt-get update && apt-get install -y --no-install-recommends \
       g++ cmake ninja-build pkgconf libgrpc++-dev libprotobuf-dev protobuf-compiler \
       protobuf-compiler-grpc libabsl-dev libspdlog-dev prometheus-cpp-dev libcli11-dev \
-      nlohmann-json3-dev libpugixml-dev libuchardet-dev libboost-dev coinor-libclp-dev
+      nlohmann-json3-dev libpugixml-dev libuchardet-dev libboost-dev coinor-libclp-dev \
+      libsuitesparse-dev libzip-dev zlib1g-dev libexpat1-dev
 WORKDIR /src
 COPY . .
 RUN cmake -S . -B build -G Ninja -DSUREFLOW_TESTS=OFF -DSUREFLOW_BENCH=OFF \
@@ -15,7 +16,7 @@ RUN cmake -S . -B build -G Ninja -DSUREFLOW_TESTS=OFF -DSUREFLOW_BENCH=OFF \
 FROM ${BASE}
 RUN apt-get update && apt-get install -y --no-install-recommends \
       libgrpc++1.51 libprotobuf32 libspdlog1.10 libprometheus-cpp-pull1.0 libpugixml1v5 \
-      libuchardet0 coinor-libclp1 \
+      libuchardet0 coinor-libclp1 libklu1 libzip4 libexpat1 \
     && rm -rf /var/lib/apt/lists/* /var/cache/apt/*
 COPY --from=build /src/build/sureflow /src/build/sureflow-server /usr/local/bin/
 USER 10001:10001

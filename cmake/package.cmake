@@ -67,6 +67,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Graphviz lays out reports. The others are needed only to link the core library.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "graphviz, pkgconf, libabsl-dev, nlohmann-json3-dev, libpugixml-dev, libuchardet-dev, coinor-libclp-dev")
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
+       graphviz pkgconf libabsl-dev nlohmann-json3-dev libpugixml-dev libuchardet-dev
+       coinor-libclp-dev libsuitesparse-dev libzip-dev zlib1g-dev libexpat1-dev)
 include(CPack)

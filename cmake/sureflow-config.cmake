@@ -7,6 +7,7 @@ find_dependency(pugixml CONFIG)
 find_dependency(PkgConfig)
 pkg_check_modules(CLP REQUIRED QUIET IMPORTED_TARGET clp)
 pkg_check_modules(UCHARDET REQUIRED QUIET IMPORTED_TARGET uchardet)
+pkg_check_modules(UNPACKING REQUIRED QUIET IMPORTED_TARGET libzip zlib expat)
 
 include(${CMAKE_CURRENT_LIST_DIR}/sureflow-targets.cmake)
 if(NOT TARGET sureflow::core)

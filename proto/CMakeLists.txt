@@ -1,5 +1,4 @@
-# sureflow_proto holds the messages. sureflow_stubs adds gRPC's generated stubs, for C++ callers:
-# the server and the command line pass serialized messages and do without them.
+# sureflow_proto holds the messages. sureflow_stubs adds gRPC's generated services and stubs.
 find_package(Protobuf REQUIRED GLOBAL)  # Debian ships no config file for it.
 find_package(gRPC CONFIG REQUIRED GLOBAL)
 
@@ -21,11 +20,16 @@ target_include_directories(sureflow_proto PUBLIC
   $<BUILD_INTERFACE:${generated}> $<INSTALL_INTERFACE:include/sureflow>)
 target_link_libraries(sureflow_proto PUBLIC protobuf::libprotobuf)
 
-set(stubs ${generated}/sureflow/v1/service.grpc.pb)
-add_custom_command(
-  OUTPUT ${stubs}.cc ${stubs}.h
-  COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --grpc_out=${generated}
-          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> sureflow/v1/service.proto
-  DEPENDS sureflow/v1/service.proto)
-add_library(sureflow_stubs STATIC EXCLUDE_FROM_ALL ${stubs}.cc)
+foreach(service service control)
+  set(stem ${generated}/sureflow/v1/${service}.grpc.pb)
+  add_custom_command(
+    OUTPUT ${stem}.cc ${stem}.h
+    COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --grpc_out=${generated}
+            --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> sureflow/v1/${service}.proto
+    DEPENDS sureflow/v1/${service}.proto)
+  list(APPEND stubs ${stem}.cc)
+endforeach()
+add_library(sureflow_stubs STATIC ${stubs})
 target_link_libraries(sureflow_stubs PUBLIC sureflow_proto gRPC::grpc++)
+# The server runs only their constructors, and optimising the rest would take a minute.
+target_compile_options(sureflow_stubs PRIVATE -O0)

@@ -1,29 +1,37 @@
 #include "server/call.h"
 
+#include <algorithm>
+#include <new>
+#include <vector>
+
 #include "google/protobuf/descriptor.h"
 #include "server/convert/wire.h"
+#include "server/memory/guard.h"
 
 namespace sureflow::server {
 
-Call::Call(std::string request, std::optional<double> seconds_to_deadline, Outlet& outlet)
-    : request_(std::move(request)), seconds_to_deadline_(seconds_to_deadline), outlet_(outlet) {
-  record_.request_bytes = request_.size();
-}
+Call::Call(std::optional<double> seconds_to_deadline, std::string finish_key, Outlet& outlet)
+    : seconds_to_deadline_(seconds_to_deadline),
+      finish_key_(std::move(finish_key)),
+      outlet_(outlet) {}
 
-void Call::StartUnary(const Handler& handler, const JobPolicy& policy, Pool& pool) {
+void Call::StartUnary(std::string request, const Handler& handler, const JobPolicy& policy,
+                      Pool& pool) {
+  request_ = std::move(request);
   if (absl::Status status = Submit(handler, policy, pool); !status.ok()) Refuse(std::move(status));
 }
 
-void Call::StartStream(std::span<const Handler> handlers, const JobPolicy& policy, Pool& pool) {
+void Call::StartStream(std::string request, std::span<const Handler> handlers,
+                       const JobPolicy& policy, Pool& pool) {
   // As in any oneof, the last member on the wire stands, and its repeats are merged.
   const Handler* chosen = nullptr;
-  std::string question;
-  const bool parsed = ForEachNested(request_, [&](int number, std::string_view bytes) {
+  std::vector<std::string_view> parts;
+  const bool parsed = ForEachNested(request, [&](int number, std::string_view bytes) {
     for (const Handler& handler : handlers) {
       if (StreamFieldOf(handler.request_type()) != number) continue;
-      if (chosen != &handler) question.clear();
+      if (chosen != &handler) parts.clear();
       chosen = &handler;
-      question += bytes;
+      parts.push_back(bytes);
     }
   });
   if (!parsed) {
@@ -34,9 +42,12 @@ void Call::StartStream(std::span<const Handler> handlers, const JobPolicy& polic
     return Refuse(
         BadInput("the request holds no question that this server knows; set one, such as solve"));
   }
-  request_ = std::move(question);
+  // The parts move to the front, each towards it, so that a large request needs no second copy.
+  char* end = request.data();
+  for (const std::string_view part : parts) end = std::ranges::copy(part, end).out;
+  request.resize(end - request.data());
   stream_field_ = StreamFieldOf(chosen->request_type());
-  StartUnary(*chosen, policy, pool);
+  StartUnary(std::move(request), *chosen, policy, pool);
 }
 
 absl::Status Call::Submit(const Handler& handler, const JobPolicy& policy, Pool& pool) {
@@ -57,7 +68,7 @@ absl::Status Call::Submit(const Handler& handler, const JobPolicy& policy, Pool&
   const std::chrono::duration<double> left(limits_.seconds - since_arrival_.Seconds());
   const Claim claim{
       Budget::Clock::now() + std::chrono::duration_cast<Budget::Clock::duration>(left),
-      limits_.threads, request_.size()};
+      limits_.threads, request_.size(), finish_key_};
   absl::Status status = pool.Submit(shared_from_this(), claim);
   if (absl::IsResourceExhausted(status)) queue_was_full_ = true;
   return status;
@@ -69,16 +80,28 @@ void Call::Run(const Budget& budget) {
   Job::Listener listener;
   if (stream_field_ != 0) {
     listener = [this](const v1::Progress& progress) {
+      const Refusable in_grpc(false);
       outlet_.Update(Nest(kStreamProgressField, progress.SerializeAsString()));
     };
   }
   Job job(budget.WithMemory(limits_.memory_bytes), std::move(listener));
   job.Warn(limits_.warnings);
-  reply_ = handler_->Run(request_, job);
+  try {
+    const Refusable refusable(true);
+    reply_ = handler_->Run(request_, job);
+    if (refusable.failed()) throw std::bad_alloc();
+    if (reply_.ok()) {
+      record_.reply_bytes = reply_->bytes.size();
+      if (stream_field_ != 0) reply_->bytes = Nest(stream_field_, reply_->bytes);
+    }
+  } catch (const std::bad_alloc&) {
+    reply_ = OutOfMemory();
+  }
   record_.solve_seconds = job.seconds();
 }
 
 void Call::Done(absl::Status status) {
+  const Refusable in_grpc(false);
   std::string().swap(request_);  // A slow reader can keep the call alive for long.
   done_seconds_ = since_arrival_.Seconds();
   if (!record_.ran) record_.queue_seconds = done_seconds_;
@@ -89,9 +112,7 @@ void Call::Done(absl::Status status) {
   if (reply_->termination != v1::TERMINATION_UNSPECIFIED) {
     record_.termination = v1::Termination_Name(reply_->termination);
   }
-  std::string bytes = std::move(reply_->bytes);
-  record_.reply_bytes = bytes.size();
-  outlet_.Conclude(stream_field_ == 0 ? std::move(bytes) : Nest(stream_field_, bytes));
+  outlet_.Conclude(std::move(reply_->bytes));
 }
 
 void Call::NoteCallerLeft() {

@@ -25,11 +25,12 @@ class Outlet {
 
 class Call final : public Task, public std::enable_shared_from_this<Call> {
  public:
-  Call(std::string request, std::optional<double> seconds_to_deadline, Outlet& outlet);
+  Call(std::optional<double> seconds_to_deadline, std::string finish_key, Outlet& outlet);
 
-  // Each of these is followed by one Conclude, perhaps before it returns.
-  void StartUnary(const Handler& handler, const JobPolicy& policy, Pool& pool);
-  void StartStream(std::span<const Handler> handlers, const JobPolicy& policy, Pool& pool);
+  // Each of these is followed by one Conclude, perhaps before it returns, unless it throws.
+  void StartUnary(std::string request, const Handler& handler, const JobPolicy& policy, Pool& pool);
+  void StartStream(std::string request, std::span<const Handler> handlers, const JobPolicy& policy,
+                   Pool& pool);
   void Refuse(absl::Status status) { Done(std::move(status)); }
 
   // Makes the record show what the caller saw, which is not the answer that nobody waited for.
@@ -47,6 +48,7 @@ class Call final : public Task, public std::enable_shared_from_this<Call> {
   const Stopwatch since_arrival_;
   std::string request_;
   const std::optional<double> seconds_to_deadline_;
+  const std::string finish_key_;
   Outlet& outlet_;
   const Handler* handler_ = nullptr;
   int stream_field_ = 0;  // Zero in a unary call.

@@ -2,26 +2,17 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "grpcpp/support/byte_buffer.h"
+namespace grpc {
+class ByteBuffer;
+}
 
 namespace sureflow {
 
-inline std::string ToString(const grpc::ByteBuffer& buffer) {
-  std::string bytes;
-  std::vector<grpc::Slice> slices;
-  if (!buffer.Dump(&slices).ok()) return bytes;
-  bytes.reserve(buffer.Length());
-  for (const grpc::Slice& slice : slices) {
-    bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
-  }
-  return bytes;
-}
+// Throws std::bad_alloc if the copy would eat into the memory that is kept for gRPC.
+std::string ToString(const grpc::ByteBuffer& buffer);
 
-inline grpc::ByteBuffer ToBuffer(const std::string& bytes) {
-  const grpc::Slice slice(bytes);
-  return {&slice, 1};
-}
+// Takes the bytes over. gRPC would abort if it had no memory for a copy.
+grpc::ByteBuffer ToBuffer(std::string bytes);
 
 }  // namespace sureflow

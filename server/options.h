@@ -47,6 +47,11 @@ struct ServerOptions {
   PoolOptions pool;
   JobPolicy jobs;
   size_t max_request_bytes = size_t{64} << 20;
+  // Of requests on their way in. gRPC refuses calls that would pass it. Zero: no limit.
+  size_t max_transport_bytes = 0;
+  // Clients are then told to connect anew, and so find new replicas. Calls that are under way
+  // go on to their end. Zero: never.
+  double max_connection_seconds = 300;
   double stalled_reader_seconds = 30;  // How long a finished stream waits for its reader.
   TlsOptions tls;
   std::vector<std::string> tokens;  // If there are any, each call must bear one.

@@ -1,14 +1,24 @@
 #include "server/server.h"
 
+#include <algorithm>
+#include <climits>
+#include <system_error>
+#include <thread>
+
 #include "absl/synchronization/mutex.h"
+#include "core/base/parallel.h"
 #include "core/base/status.h"
 #include "google/protobuf/descriptor.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/health_check_service_interface.h"
+#include "grpcpp/impl/service_type.h"
+#include "grpcpp/resource_quota.h"
 #include "grpcpp/security/server_credentials.h"
 #include "grpcpp/server.h"
 #include "grpcpp/server_builder.h"
 #include "server/convert/wire.h"
+#include "server/memory/guard.h"
+#include "server/reflection_guard.h"
 #include "server/service.h"
 
 namespace sureflow::server {
@@ -27,10 +37,22 @@ std::shared_ptr<grpc::ServerCredentials> Credentials(const TlsOptions& tls) {
   return grpc::SslServerCredentials(options);
 }
 
-void GuardReflection(std::vector<std::string> tokens, grpc::ServerBuilder& builder) {
-  std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> guards;
-  guards.push_back(MakeReflectionGuard(std::move(tokens)));
-  builder.experimental().SetInterceptorCreators(std::move(guards));
+// gRPC aborts or hangs if it cannot start its threads, so as many are tried first. It has a pool of
+// one for each of the machine's CPUs, half as many for callbacks, and about six more.
+bool GrpcCanStart() {
+  const int cpus = std::clamp<int>(std::thread::hardware_concurrency(), 2, 32);
+  const int threads = cpus + std::max(cpus / 2, 2) + 6;
+  bool has_room = false;
+  RunOnThreads(1 + threads, [&](int worker) {
+    if (worker == 0) has_room = HasRoomFor(0);
+  });
+  return has_room;
+}
+
+absl::Status CannotStart() {
+  return absl::ResourceExhaustedError(
+      "cannot get the threads and the memory to start; allow the program more processes and "
+      "memory");
 }
 
 absl::StatusOr<std::unique_ptr<grpc::Server>> Build(grpc::ServerBuilder& builder,
@@ -51,7 +73,9 @@ absl::StatusOr<std::unique_ptr<grpc::Server>> Build(grpc::ServerBuilder& builder
 }  // namespace
 
 Server::Server(ServerOptions options)
-    : options_(std::move(options)), pool_(options_.pool), service_(MakeService(options_, pool_)) {}
+    : options_(std::move(options)),
+      pool_(options_.pool),
+      services_(MakeServices(options_, pool_)) {}
 
 Server::~Server() { Stop(); }
 
@@ -60,10 +84,16 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  std::unique_ptr<Server> server(new Server(std::move(options)));
-  SUREFLOW_RETURN_IF_ERROR(server->Listen());
-  SUREFLOW_RETURN_IF_ERROR(server->ListenForHealthChecks());
-  return server;
+  const Refusable in_grpc(false);
+  try {
+    std::unique_ptr<Server> server(new Server(std::move(options)));
+    if (!GrpcCanStart()) return CannotStart();
+    SUREFLOW_RETURN_IF_ERROR(server->Listen());
+    SUREFLOW_RETURN_IF_ERROR(server->ListenForHealthChecks());
+    return server;
+  } catch (const std::system_error&) {
+    return CannotStart();
+  }
 }
 
 absl::Status Server::Listen() {
@@ -71,8 +101,16 @@ absl::Status Server::Listen() {
   if (!options_.listen.empty()) {
     builder.AddListeningPort(options_.listen, Credentials(options_.tls), &port_);
   }
-  builder.RegisterService(service_.get());
+  for (const auto& service : services_) builder.RegisterService(service.get());
   builder.SetMaxReceiveMessageSize(options_.max_request_bytes);
+  if (options_.max_transport_bytes > 0) {
+    builder.SetResourceQuota(grpc::ResourceQuota().Resize(options_.max_transport_bytes));
+  }
+  // The grace that follows is left unlimited, so that no call is cut.
+  if (const double age = 1000 * options_.max_connection_seconds; age > 0) {
+    builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
+                               static_cast<int>(std::clamp<double>(age, 1, INT_MAX)));
+  }
   // Clients may ping through a long silent solve, and a vanished client frees its worker.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 500);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
@@ -108,6 +146,7 @@ void Server::Drain() {
 }
 
 void Server::Stop() {
+  const Refusable in_grpc(false);
   Drain();
   pool_.Shutdown();
   heartbeat_.reset();

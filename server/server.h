@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/heartbeat.h"
@@ -18,6 +19,7 @@ namespace sureflow::server {
 
 class Server {
  public:
+  // RESOURCE_EXHAUSTED if the threads or the memory for it cannot be had.
   static absl::StatusOr<std::unique_ptr<Server>> Start(ServerOptions options);
   ~Server();  // Stops.
 
@@ -39,7 +41,7 @@ class Server {
 
   const ServerOptions options_;
   Pool pool_;
-  std::unique_ptr<grpc::Service> service_;
+  std::vector<std::unique_ptr<grpc::Service>> services_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<grpc::Server> health_server_;
   std::unique_ptr<Heartbeat> heartbeat_;

@@ -1,20 +1,19 @@
-// SureflowService on gRPC's callback API. gRPC's threads only move bytes; the pool does the rest.
+// SureflowService and ControlService, on gRPC's callback API.
 #pragma once
 
 #include <memory>
+#include <vector>
 
-#include "grpcpp/impl/service_type.h"
-#include "grpcpp/support/server_interceptor.h"
 #include "server/options.h"
 #include "server/pool/pool.h"
 
+namespace grpc {
+class Service;
+}
+
 namespace sureflow::server {
 
-// `options` and `pool` must outlive the service.
-std::unique_ptr<grpc::Service> MakeService(const ServerOptions& options, Pool& pool);
-
-// gRPC serves reflection by itself. This refuses it to callers who bear none of `tokens`.
-std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> MakeReflectionGuard(
-    std::vector<std::string> tokens);
+// `options` and `pool` must outlive the services.
+std::vector<std::unique_ptr<grpc::Service>> MakeServices(const ServerOptions& options, Pool& pool);
 
 }  // namespace sureflow::server

@@ -18,8 +18,14 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("SUREFLOW_BUILD", ROOT / "build"))
 
 
-def run(program: str, *arguments: object) -> subprocess.CompletedProcess[str]:
-    command = [str(BUILD / program), *map(str, arguments)]
+def command_for(program: str, *arguments: object, ulimit: str = "") -> list[str]:
+    """`ulimit` is the shell's, such as "-v 500000"."""
+    shell = ["sh", "-c", f'ulimit {ulimit} && exec "$@"', "sh"] if ulimit else []
+    return [*shell, str(BUILD / program), *map(str, arguments)]
+
+
+def run(program: str, *arguments: object, ulimit: str = "") -> subprocess.CompletedProcess[str]:
+    command = command_for(program, *arguments, ulimit=ulimit)
     return subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
 
 
@@ -38,14 +44,16 @@ def serving(address: str) -> bool:
 class Server:
     """A sureflow-server that is ready for calls, and is killed at the end of a `with`."""
 
-    def __init__(self, *flags: object, port: int = 0, env: dict[str, str] | None = None) -> None:
+    def __init__(
+        self, *flags: object, port: int = 0, env: dict[str, str] | None = None, ulimit: str = ""
+    ) -> None:
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "log"
-        command = [BUILD / "sureflow-server", "--listen", f"127.0.0.1:{port}", *flags]
+        command = command_for(
+            "sureflow-server", "--listen", f"127.0.0.1:{port}", *flags, ulimit=ulimit
+        )
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                list(map(str, command)), stderr=log, env=os.environ | (env or {})
-            )
+            self.process = subprocess.Popen(command, stderr=log, env=os.environ | (env or {}))
         wait_until(lambda: self.process.poll() is not None or self.events("listening"), "a server")
         if self.process.poll() is not None:
             raise RuntimeError(self.log())

@@ -2,12 +2,15 @@
 // not for the clock wherever they can, so that a loaded machine does not fail them.
 #include <gtest/gtest.h>
 
+#include <fstream>
 #include <future>
 #include <mutex>
 #include <thread>
 
 #include "google/protobuf/descriptor.h"
+#include "grpcpp/create_channel.h"
 #include "server/convert/wire.h"
+#include "sureflow/v1/service.grpc.pb.h"
 #include "tests/support/requests.h"
 #include "tests/support/test_server.h"
 
@@ -39,15 +42,17 @@ std::future<Answer> CallInBackground(TestServer& server, const v1::SolveRequest&
 }
 
 // Starts a job of 100 s, and returns once it holds a flow.
-std::future<Answer> Occupy(TestServer& server) {
+std::future<Answer> Occupy(TestServer& server, const cli::CallOptions& options = {}) {
   const auto has_flow = std::make_shared<std::atomic<bool>>(false);
-  auto answer = std::async(std::launch::async, [&server, has_flow]() -> Answer {
+  auto answer = std::async(std::launch::async, [&server, has_flow, options]() -> Answer {
     v1::SolveResponse response;
-    const absl::Status status =
-        server.connection().Stream(HardSolveFor(100), response, [&](const v1::Progress& progress) {
+    const absl::Status status = server.connection().Stream(
+        HardSolveFor(100), response,
+        [&](const v1::Progress& progress) {
           if (progress.has_figure()) *has_flow = true;
           return true;
-        });
+        },
+        options);
     return status.ok() ? Answer(response) : status;
   });
   EXPECT_TRUE(Eventually([&] { return has_flow->load(); }));
@@ -169,6 +174,33 @@ TEST(CancelTest, CancellingFreesTheWorker) {
   EXPECT_EQ(server.server().load().running, 0);
 }
 
+TEST(CancelTest, FinishingEarlyGivesTheBestAnswerSoFarAndSparesOtherJobs) {
+  TestServer server({.pool = {.workers = 2}});
+  std::atomic<bool> finish_first = false;
+  std::atomic<bool> finish_second = false;
+  std::future<Answer> first = Occupy(server, {.finish_early = &finish_first});
+  std::future<Answer> second = Occupy(server, {.finish_early = &finish_second});
+
+  const std::atomic<bool> at_once = true;
+  const Answer waiting =
+      server.Call<v1::SolveResponse>(HardSolveFor(100), {.finish_early = &at_once});
+  EXPECT_TRUE(absl::IsCancelled(waiting.status())) << waiting.status();
+
+  finish_second = true;
+  ExpectBestSoFar(second.get(), v1::TERMINATION_CANCELLED);
+  server.server().Stop();
+  ExpectBestSoFar(first.get(), v1::TERMINATION_SHUTDOWN);
+}
+
+TEST(ConnectionAgeTest, AnOldConnectionIsReplacedAndItsJobRunsOn) {
+  Records records;
+  TestServer server({.max_connection_seconds = 0.1, .on_call = records.sink()});
+  ExpectBestSoFar(server.Call<v1::SolveResponse>(HardSolveFor(1.5), {.request_id = "old"}),
+                  v1::TERMINATION_TIME_LIMIT);
+  EXPECT_TRUE(server.Call<v1::SolveResponse>(EasySolve(), {.request_id = "new"}).ok());
+  EXPECT_NE(records.Await("old").peer, records.Await("new").peer);
+}
+
 TEST(OverloadTest, AFullQueueRefusesAndShutdownAnswersEveryone) {
   TestServer server({.pool = {.max_queued_jobs = 1}});
   std::future<Answer> running = Occupy(server);
@@ -228,6 +260,39 @@ TEST(ReplicasTest, AFullQueueIsWorthARetryAndBadInputIsNot) {
   EXPECT_EQ(calls, 3 + 1 + 1);
 }
 
+TEST(ReplicasTest, TheManualsServiceConfigRetriesAFullQueueAndNoOtherLimit) {
+  std::string manual;
+  std::getline(std::ifstream("docs/deployment.md"), manual, '\0');
+  const size_t start = manual.find("{\n  \"loadBalancingConfig\"");
+  ASSERT_NE(start, std::string::npos);
+  grpc::ChannelArguments arguments;
+  arguments.SetServiceConfigJSON(manual.substr(start, manual.find("```", start) - start));
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+
+  std::atomic<int> calls = 0;
+  TestServer server(
+      {.pool = {.reserve = 0, .max_queued_jobs = 0}, .on_call = [&](const auto&) { ++calls; }});
+  const auto stub = v1::SureflowService::NewStub(
+      grpc::CreateCustomChannel(server.address(), grpc::InsecureChannelCredentials(), arguments));
+  const auto solve = [&](const v1::SolveRequest& request) {
+    grpc::ClientContext context;
+    v1::SolveResponse response;
+    return stub->Solve(&context, request, &response).error_code();
+  };
+  v1::SolveRequest too_large = HardSolve();
+  too_large.mutable_limits()->set_memory_bytes(1000);
+  EXPECT_EQ(solve(too_large), grpc::RESOURCE_EXHAUSTED);
+  v1::SolveResponse response;
+  cli::Connection ours({.addresses = {server.address()}});
+  EXPECT_TRUE(absl::IsResourceExhausted(ours.Call(too_large, response)));
+
+  std::future<Answer> running = Occupy(server);
+  EXPECT_EQ(solve(EasySolve()), grpc::RESOURCE_EXHAUSTED);
+  server.server().Stop();
+  EXPECT_TRUE(running.get().ok());
+  EXPECT_EQ(calls, 1 + 1 + 1 + 4);
+}
+
 TEST(DiscoveryTest, HealthFollowsTheServersState) {
   TestServer server;
   EXPECT_TRUE(server.connection().CheckHealth().ok());
@@ -252,7 +317,7 @@ TEST(DiscoveryTest, ReflectionListsAndDescribesTheService) {
 
 TEST(TokenTest, EveryRpcButHealthNeedsAValidToken) {
   TestServer server({.tokens = {kToken}});
-  std::vector<std::string> paths = {kReflection};
+  std::vector<std::string> paths = {kReflection, "/sureflow.v1.ControlService/FinishEarly"};
   for (int i = 0; i < ServiceSchema().method_count(); ++i)
     paths.push_back(PathOf(*ServiceSchema().method(i)));
   for (const std::string token : {"", "0123456789abcdeX", kToken}) {

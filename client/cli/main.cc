@@ -6,7 +6,7 @@
 #include "client/cli/examples.h"
 #include "client/cli/flag_names.h"
 #include "client/cli/output_files.h"
-#include "server/library_log.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
 namespace {
@@ -72,4 +72,6 @@ int Main(int argc, const char* const* argv) {
 }  // namespace
 }  // namespace sureflow::cli
 
-int main(int argc, char** argv) { return sureflow::cli::Main(argc, argv); }
+int main(int argc, char** argv) {
+  return sureflow::server::RunProgram("sureflow", [&] { return sureflow::cli::Main(argc, argv); });
+}

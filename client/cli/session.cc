@@ -2,31 +2,13 @@
 
 #include <unistd.h>
 
-#include <limits>
-
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/flag_names.h"
 #include "client/cli/progress_line.h"
-#include "server/pool/cpus.h"
-#include "server/server.h"
-#include "server/tokens.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
-namespace {
-
-// The machine is the user's own, so one job may have all its CPUs and half of its memory.
-server::ServerOptions OwnServerOptions() {
-  server::ServerOptions options;
-  options.pool.workers = options.jobs.default_threads = server::UsableCpus();
-  options.pool.reserve = 0;
-  options.jobs.max_seconds = 365 * 86400;
-  options.jobs.max_memory_bytes = sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGE_SIZE);
-  options.max_request_bytes = std::numeric_limits<int>::max();
-  return options;
-}
-
-}  // namespace
 
 Session::Session() = default;
 Session::~Session() = default;
@@ -70,7 +52,7 @@ absl::Status Session::CheckFlags() {
 
 absl::StatusOr<Connection*> Session::Local() {
   if (local_ == nullptr) {
-    SUREFLOW_ASSIGN_OR_RETURN(own_server_, server::Server::Start(OwnServerOptions()));
+    SUREFLOW_ASSIGN_OR_RETURN(own_server_, server::Server::Start(server::OwnServerOptions()));
     local_ = std::make_unique<Connection>(*own_server_);
   }
   return local_.get();

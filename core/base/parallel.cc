@@ -8,10 +8,23 @@
 namespace sureflow {
 
 void RunOnThreads(int threads, const std::function<void(int)>& work) {
+  if (threads <= 1) return work(0);
+  // No work begins until every thread is there, since one may wait for another.
+  std::promise<bool> gate;
+  const std::shared_future<bool> all_started = gate.get_future().share();
   std::vector<std::future<void>> others;  // Their destructors wait, should work(0) throw.
-  for (int worker = 1; worker < threads; ++worker) {
-    others.push_back(std::async(std::launch::async, std::cref(work), worker));
+  others.reserve(threads - 1);
+  try {
+    for (int worker = 1; worker < threads; ++worker) {
+      others.push_back(std::async(std::launch::async, [&work, all_started, worker] {
+        if (all_started.get()) work(worker);
+      }));
+    }
+  } catch (...) {
+    gate.set_value(false);
+    throw;
   }
+  gate.set_value(true);
   work(0);
   for (std::future<void>& other : others) other.get();
 }
@@ -19,7 +32,12 @@ void RunOnThreads(int threads, const std::function<void(int)>& work) {
 void ParallelFor(int count, int threads, const std::function<void(int, int)>& work) {
   std::atomic<int> next = 0;
   RunOnThreads(std::min(threads, count), [&](int worker) {
-    for (int item = next++; item < count; item = next++) work(item, worker);
+    try {
+      for (int item = next++; item < count; item = next++) work(item, worker);
+    } catch (...) {
+      next = count;  // The rest would be done for nothing.
+      throw;
+    }
   });
 }
 

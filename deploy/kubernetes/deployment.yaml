@@ -56,7 +56,7 @@ spec:
             - {name: grpc, containerPort: 50051}
             - {name: health, containerPort: 50052}
             - {name: metrics, containerPort: 9464}
-          # A CPU and 1 GiB for each worker and reserve thread, and 1 GiB for the queue. A pod that
+          # A CPU for each worker and reserve thread; the memory caps follow from the limit. A pod that
           # overspends its CPU limit is frozen for up to 100 ms, which would miss deadlines.
           resources:
             requests: {cpu: "4", memory: 5Gi}

@@ -53,7 +53,10 @@ std::string Nest(int number, std::string_view bytes) {
   uint8_t header[16];
   uint8_t* end = Output::WriteVarint32ToArray(number << 3 | kLengthDelimited, header);
   end = Output::WriteVarint64ToArray(bytes.size(), end);
-  return std::string(header, end).append(bytes);
+  std::string message;
+  message.reserve(end - header + bytes.size());
+  message.append(header, end).append(bytes);
+  return message;
 }
 
 const pb::ServiceDescriptor& ServiceSchema() {

@@ -38,6 +38,7 @@ int StreamFieldOf(const google::protobuf::Descriptor& request);
 
 // Metadata keys.
 inline constexpr char kAuthorizationKey[] = "authorization";
+inline constexpr char kFinishKey[] = "x-finish-key";
 inline constexpr char kRequestIdKey[] = "x-request-id";
 inline constexpr char kRetryAfterKey[] = "grpc-retry-pushback-ms";
 

@@ -8,6 +8,9 @@
 #include "server/daemon/metrics.h"
 #include "server/daemon/settings.h"
 #include "server/library_log.h"
+#include "server/memory/guard.h"
+#include "server/memory/janitor.h"
+#include "server/program.h"
 #include "server/server.h"
 
 namespace sureflow::server {
@@ -32,6 +35,7 @@ absl::Status Serve(Settings settings, const sigset_t& stop_signals) {
     LogCall(call);
   };
   SUREFLOW_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Start(settings.server));
+  const Janitor janitor([&] { return server->load().running == 0; });
   int metrics_port = 0;
   if (counting) {
     SUREFLOW_ASSIGN_OR_RETURN(
@@ -45,6 +49,9 @@ absl::Status Serve(Settings settings, const sigset_t& stop_signals) {
        {"metrics_port", static_cast<double>(metrics_port)},
        {"workers", static_cast<double>(options.pool.workers)},
        {"reserve", static_cast<double>(options.pool.reserve)},
+       {"max_job_memory", static_cast<double>(options.jobs.max_memory_bytes)},
+       {"max_queue_bytes", static_cast<double>(options.pool.max_queued_bytes)},
+       {"max_request_bytes", static_cast<double>(options.max_request_bytes)},
        {"tls", !options.tls.certificate.empty()},
        {"client_certificates", !options.tls.client_authority.empty()},
        {"tokens", !options.tokens.empty()}});
@@ -73,11 +80,13 @@ int Fail(const absl::Status& status) {
 }
 
 int Main(int argc, const char* const* argv) {
+  const Refusable no_job(false);
   Settings settings;
   Flags flags("sureflow-server", "Serves sureflow.v1.SureflowService over gRPC.", "SUREFLOW_");
   settings.Declare(flags);
   if (const std::optional<int> exit_status = flags.Parse(argc, argv)) return *exit_status;
-  if (const absl::Status status = settings.Complete(); !status.ok()) return Fail(status);
+  if (const absl::Status status = settings.Complete(Allowance::OfThisProcess()); !status.ok())
+    return Fail(status);
 
   const sigset_t stop_signals = BlockStopSignals();
   StartLog(settings.log_format, settings.log_level);
@@ -91,4 +100,7 @@ int Main(int argc, const char* const* argv) {
 }  // namespace
 }  // namespace sureflow::server
 
-int main(int argc, char** argv) { return sureflow::server::Main(argc, argv); }
+int main(int argc, char** argv) {
+  return sureflow::server::RunProgram("sureflow-server",
+                                      [&] { return sureflow::server::Main(argc, argv); });
+}

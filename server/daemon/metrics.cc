@@ -5,11 +5,9 @@
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
-#include <unistd.h>
-
-#include <fstream>
 
 #include "core/base/status.h"
+#include "server/memory/allowance.h"
 
 namespace sureflow::server {
 namespace {
@@ -18,12 +16,6 @@ using prometheus::Family;
 
 prometheus::Histogram::BucketBoundaries SecondsBuckets() {
   return {0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300};
-}
-
-double ResidentBytes() {
-  double pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;
-  return pages * sysconf(_SC_PAGE_SIZE);
 }
 
 // The gauges, which are read when they are scraped.
@@ -42,7 +34,7 @@ class Gauges final : public prometheus::Collectable {
     add("sureflow_jobs_running", "Jobs on a worker or on the reserve.", load.running);
     add("sureflow_jobs_queued", "Jobs that wait for a worker.", load.queued);
     add("sureflow_queued_bytes", "The size of the waiting requests.", load.queued_bytes);
-    add("process_resident_memory_bytes", "Resident memory.", ResidentBytes());
+    add("process_resident_memory_bytes", "Resident memory.", Footprint::Now().resident);
     return registry.Collect();
   }
 

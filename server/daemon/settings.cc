@@ -47,6 +47,23 @@ absl::Status CheckSecurity(const Settings& settings) {
   return absl::OkStatus();
 }
 
+// Of a limit, the jobs share three quarters, each of the two queues has a sixteenth, and the last
+// eighth is the reserve, in which requests arrive.
+void ShareOutMemory(const Allowance& allowance, Settings& settings) {
+  ServerOptions& server = settings.server;
+  const size_t limit = allowance.Imposed().value_or(std::numeric_limits<size_t>::max());
+  const size_t for_each_job = limit / 4 * 3 / (server.pool.workers + server.pool.reserve);
+  const auto choose = [](size_t& cap, std::optional<size_t> given, size_t share) {
+    cap = given.value_or(std::min(cap, share));
+  };
+  choose(server.jobs.max_memory_bytes, settings.job_memory, for_each_job);
+  choose(server.pool.max_queued_bytes, settings.queue_bytes, limit / 16);
+  choose(server.max_request_bytes, settings.request_bytes, limit / 16);
+  if (allowance.Imposed()) {
+    server.max_transport_bytes = std::max(allowance.Reserve(), 2 * server.max_request_bytes);
+  }
+}
+
 }  // namespace
 
 bool IsLoopback(const std::string& address) {
@@ -62,7 +79,9 @@ Settings::Settings() {
 }
 
 void Settings::Declare(Flags& flags) {
-  flags.Footer("Example:\n  sureflow-server --listen 127.0.0.1:50051 --workers 2");
+  flags.Footer(
+      "Under a memory limit, the default sizes shrink to fit it.\n\nExample:\n  sureflow-server "
+      "--listen 127.0.0.1:50051 --workers 2");
   flags.Group("Addresses");
   flags.Text("--listen", "HOST:PORT to serve on (default 127.0.0.1:50051)", Into(server.listen));
   flags.Text("--health-listen", "Also serve health checks here, without TLS",
@@ -94,15 +113,14 @@ void Settings::Declare(Flags& flags) {
   flags.Integer("--max-queue", "Waiting jobs, urgent ones and others each (default 64)", 0,
                 Into(server.pool.max_queued_jobs));
   flags.Bytes("--max-queue-bytes", "The size of their requests, likewise (default 256MiB)",
-              Into(server.pool.max_queued_bytes));
+              Into(queue_bytes));
   flags.Bytes("--max-request-bytes", "The size of one request (default 64MiB)",
-              Into(server.max_request_bytes));
+              Into(request_bytes));
 
   flags.Group("Jobs");
   flags.Seconds("--max-job-time", "The cap on a job's time (default 5m)",
                 Into(server.jobs.max_seconds));
-  flags.Bytes("--max-job-memory", "The cap on a job's tables (default 1GiB)",
-              Into(server.jobs.max_memory_bytes));
+  flags.Bytes("--max-job-memory", "The cap on a job's tables (default 1GiB)", Into(job_memory));
   flags.Integer("--default-threads", "For a job that names no number (default 1)", 1,
                 Into(server.jobs.default_threads));
   flags.Seconds("--deadline-margin",
@@ -116,26 +134,31 @@ void Settings::Declare(Flags& flags) {
   flags.Seconds("--drain-time",
                 "After SIGTERM, fail health checks but go on serving this long (default 0s)",
                 Into(drain_seconds), true);
+  flags.Seconds(
+      "--max-connection-age",
+      "Then clients reconnect and find new replicas, and no call is cut; 0s is never (default 5m)",
+      Into(server.max_connection_seconds), true);
   flags.Choice("--log-format", "Default: json", {"json", "text"}, Into(log_format));
   flags.Choice("--log-level", "Default: info, which has a line for each call",
                {"info", "warning", "error", "off"}, Into(log_level));
 }
 
-absl::Status Settings::Complete() {
+absl::Status Settings::Complete(const Allowance& allowance) {
   SUREFLOW_RETURN_IF_ERROR(CheckAddress("--listen", server.listen));
   if (!server.health_listen.empty()) {
     SUREFLOW_RETURN_IF_ERROR(CheckAddress("--health-listen", server.health_listen));
   }
   if (!metrics_listen.empty())
     SUREFLOW_RETURN_IF_ERROR(CheckAddress("--metrics-listen", metrics_listen));
-  if (server.max_request_bytes > std::numeric_limits<int>::max()) {
+  if (request_bytes > std::numeric_limits<int>::max()) {
     return BadInput("--max-request-bytes is %d; use less than 2GiB, which is Protobuf's limit",
-                    server.max_request_bytes);
+                    *request_bytes);
   }
   if (const int most = std::max(server.pool.workers, reserve.value_or(0)); most > kMostThreads) {
     return BadInput("--workers or --reserve is %d; use at most %d", most, kMostThreads);
   }
   server.pool.reserve = reserve.value_or((server.pool.workers + 3) / 4);
+  ShareOutMemory(allowance, *this);
   if (token_file) {
     auto tokens = ParseTokens(*token_file);
     if (!tokens.ok()) return BadInput("--token-file: %s", tokens.status().message());

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "flags/flags.h"
+#include "server/memory/allowance.h"
 #include "server/options.h"
 
 namespace sureflow::server {
@@ -14,7 +15,7 @@ struct Settings {
 
   void Declare(Flags& flags);
   // Checks the settings against each other, and fills in those that follow from others.
-  absl::Status Complete();
+  absl::Status Complete(const Allowance& allowance);
 
   ServerOptions server;
   std::string metrics_listen;
@@ -23,6 +24,9 @@ struct Settings {
   double drain_seconds = 0;
   bool allow_unauthenticated = false;
   std::optional<int> reserve;
+  std::optional<size_t> job_memory;
+  std::optional<size_t> queue_bytes;
+  std::optional<size_t> request_bytes;
   std::optional<std::string> token_file;
 };
 

@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <new>
+#include <system_error>
 
 #include "google/protobuf/descriptor.h"
 #include "server/convert/wire.h"
@@ -28,7 +29,7 @@ absl::Status CheckNetworkFits(const pb::Descriptor& type, std::string_view reque
   if (elements <= most) return absl::OkStatus();
   return absl::ResourceExhaustedError(absl::StrFormat(
       "the network has about %d nodes and edges, which need %d bytes, and the job may take %d; "
-      "raise limits.memory_bytes or the server's --max-job-memory",
+      "raise `limits.memory_bytes`, or the memory that the server gives a job",
       elements, elements * kBytesPerElement, budget.memory_bytes()));
 }
 
@@ -92,7 +93,16 @@ absl::StatusOr<Reply> Complete(pb::Message& response, const Job& job) {
   return reply;
 }
 
+absl::Status JobFailed(const std::exception& error) {
+  return absl::InternalError(std::string("the job failed: ") + error.what());
+}
+
 }  // namespace
+
+absl::Status OutOfMemory() {
+  return absl::ResourceExhaustedError(
+      "the job ran out of memory; allow the program more, or ask a smaller question");
+}
 
 absl::Status Handler::Malformed() const {
   return BadInput(
@@ -114,9 +124,14 @@ absl::StatusOr<Reply> Handler::Run(std::string_view request, Job& job) const {
   try {
     return Answer(request, job);
   } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("the server ran out of memory; ask a smaller question");
+    return OutOfMemory();
+  } catch (const std::system_error& error) {
+    if (error.code() != std::errc::resource_unavailable_try_again) return JobFailed(error);
+    return absl::ResourceExhaustedError(
+        "the job could not start its threads; lower `limits.threads`, or allow the program more "
+        "processes and memory");
   } catch (const std::exception& error) {
-    return absl::InternalError(std::string("the job failed: ") + error.what());
+    return JobFailed(error);
   }
 }
 

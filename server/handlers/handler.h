@@ -49,6 +49,9 @@ class Handler {
   std::function<absl::StatusOr<std::unique_ptr<Message>>(const Message&, Job&)> answer_;
 };
 
+// The error of a call for which memory could not be had.
+absl::Status OutOfMemory();
+
 // Each is defined in the file of its name.
 Handler SolveHandler();
 Handler KeyEdgesHandler();

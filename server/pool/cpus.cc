@@ -4,11 +4,9 @@
 
 #include <algorithm>
 #include <fstream>
-#include <string>
 #include <thread>
-#include <vector>
 
-#include "absl/strings/str_split.h"
+#include "server/pool/cgroup.h"
 
 namespace sureflow::server {
 namespace {
@@ -31,20 +29,9 @@ std::optional<double> QuotaOfGroup(const fs::path& group) {
 
 std::optional<double> CpuQuota(const fs::path& root) {
   std::optional<double> tightest;
-  const auto consider = [&](const fs::path& group) {
+  for (const fs::path& group : ControlGroups("cpu", root)) {
     const std::optional<double> quota = QuotaOfGroup(group);
     if (quota && (!tightest || *quota < *tightest)) tightest = quota;
-  };
-  std::ifstream memberships(root / "proc/self/cgroup");
-  for (std::string line; std::getline(memberships, line);) {
-    const std::vector<std::string> parts = absl::StrSplit(line, absl::MaxSplits(':', 2));
-    if (parts.size() != 3) continue;
-    const std::vector<std::string> controllers = absl::StrSplit(parts[1], ',');
-    if (!parts[1].empty() && std::ranges::count(controllers, "cpu") == 0) continue;
-    // A container sees its own group at the top of the mount, whatever the path says.
-    fs::path group = root / "sys/fs/cgroup" / (parts[1].empty() ? "" : "cpu");
-    consider(group);
-    for (const fs::path& step : fs::path(parts[2]).relative_path()) consider(group /= step);
   }
   return tightest;
 }

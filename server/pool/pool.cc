@@ -1,5 +1,7 @@
 #include "server/pool/pool.h"
 
+#include <pthread.h>
+
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
@@ -16,12 +18,19 @@ absl::Status Stopping() { return absl::UnavailableError("the server is stopping;
 
 Pool::Pool(const PoolOptions& options)
     : options_(options), free_workers_(options.workers), free_reserve_(options.reserve) {
-  for (int i = 0; i < options.workers + options.reserve; ++i)
-    threads_.emplace_back(&Pool::Work, this);
-  threads_.emplace_back(&Pool::WatchQueue, this);
+  try {
+    for (int i = 0; i < options.workers + options.reserve; ++i)
+      threads_.emplace_back(&Pool::Work, this);
+    threads_.emplace_back(&Pool::WatchQueue, this);
+  } catch (...) {
+    Join();
+    throw;
+  }
 }
 
-Pool::~Pool() {
+Pool::~Pool() { Join(); }
+
+void Pool::Join() {
   Shutdown();
   for (std::thread& thread : threads_) thread.join();
 }
@@ -58,16 +67,26 @@ absl::Status Pool::Submit(std::shared_ptr<Task> task, const Claim& claim) {
 }
 
 void Pool::Cancel(const Task& task) {
+  CancelFirst([&](const Entry& entry) { return entry.task.get() == &task; });
+}
+
+bool Pool::CancelByKey(const std::string& key) {
+  return !key.empty() && CancelFirst([&](const Entry& entry) { return entry.claim.key == key; });
+}
+
+bool Pool::CancelFirst(const std::function<bool(const Entry&)>& matches) {
   std::unique_lock lock(mutex_);
   for (Running& job : running_) {
-    if (job.entry.task.get() == &task) return job.signal.Stop(Termination::kCancelled);
+    if (!matches(job.entry)) continue;
+    job.signal.Stop(Termination::kCancelled);
+    return true;
   }
-  const auto waiting =
-      std::ranges::find(queue_, &task, [](const auto& item) { return item.second.task.get(); });
-  if (waiting == queue_.end()) return;
+  const auto waiting = std::ranges::find_if(queue_, matches, &Queue::value_type::second);
+  if (waiting == queue_.end()) return false;
   const Entry entry = Dequeue(waiting);
   lock.unlock();
   entry.task->Done(absl::CancelledError("the call was cancelled"));
+  return true;
 }
 
 void Pool::Shutdown() {
@@ -136,6 +155,7 @@ void Pool::MakeRoomFor(Entry& entry) {
 }
 
 void Pool::Work() {
+  pthread_setname_np(pthread_self(), kWorkerThreadName);
   while (true) {
     std::unique_lock lock(mutex_);
     work_ready_.wait(lock, [&] { return stopping_ || !unclaimed_.empty(); });

@@ -9,10 +9,12 @@
 
 #include <condition_variable>
 #include <deque>
+#include <functional>
 #include <list>
 #include <map>
 #include <memory>
 #include <mutex>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -20,6 +22,9 @@
 #include "core/base/budget.h"
 
 namespace sureflow::server {
+
+// The name that the system shows for a worker, and for the threads that a job starts.
+inline constexpr char kWorkerThreadName[] = "sureflow-job";
 
 struct PoolOptions {
   int workers = 1;            // A job takes one for each of its threads.
@@ -44,6 +49,7 @@ struct Claim {
   Budget::Clock::time_point stop_at;
   int threads = 1;   // At most; a job starts with as many as are free.
   size_t bytes = 0;  // Held while it waits.
+  std::string key;   // For CancelByKey.
 };
 
 struct PoolLoad {
@@ -54,6 +60,7 @@ struct PoolLoad {
 
 class Pool {
  public:
+  // Throws std::system_error if its threads cannot be started.
   explicit Pool(const PoolOptions& options);
   ~Pool();  // Shuts down, and waits for every task.
 
@@ -63,6 +70,8 @@ class Pool {
 
   // Drops the task if it waits, and ends its budget if it runs. Does nothing if it is over.
   void Cancel(const Task& task);
+  // The same for the task whose claim has this key, which is not empty. Returns whether one has.
+  bool CancelByKey(const std::string& key);
 
   // Refuses new tasks, drops those that wait, and ends the budgets of those that run.
   void Shutdown();
@@ -97,6 +106,8 @@ class Pool {
   Entry Dequeue(Queue::iterator position);
   void MakeRoomFor(Entry& entry);
 
+  bool CancelFirst(const std::function<bool(const Entry&)>& matches);
+  void Join();
   void Work();
   void WatchQueue();
 

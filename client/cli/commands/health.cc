@@ -2,7 +2,7 @@
 
 #include "client/cli/command.h"
 #include "google/protobuf/struct.pb.h"
-#include "server/server.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
 namespace {

@@ -6,14 +6,15 @@
 #include <thread>
 
 #include "absl/strings/ascii.h"
+#include "client/cli/connection/finisher.h"
+#include "client/cli/connection/waiter.h"
 #include "core/base/status.h"
 #include "google/protobuf/descriptor.h"
+#include "google/protobuf/wrappers.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/security/credentials.h"
-#include "server/convert/wire.h"
-#include "server/grpc_bytes.h"
-#include "server/server.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
 namespace {
@@ -46,33 +47,18 @@ std::shared_ptr<grpc::Channel> Open(const std::string& address, const Connection
       arguments);
 }
 
-// Turns gRPC's asynchronous operations into blocking ones, one at a time.
-class Waiter {
- public:
-  ~Waiter() {
-    queue_.Shutdown();
-    Wait();
-  }
-  grpc::CompletionQueue* queue() { return &queue_; }
-  bool Wait() {
-    void* tag = nullptr;
-    bool ok = false;
-    return queue_.Next(&tag, &ok) && ok;
-  }
-
- private:
-  grpc::CompletionQueue queue_;
-};
-
 constexpr char kGaveUp[] = "the caller cancelled the call";
 
 bool WorthRepeating(const grpc::Status& status, const grpc::ClientContext& context) {
   // gRPC itself cancels a call that reaches a server in the instant of its shutdown.
   if (status.error_code() == grpc::CANCELLED) return status.error_message() != kGaveUp;
   // A proxy that loses its server in the middle of a reply can only reset the stream.
-  return status.error_code() == grpc::UNAVAILABLE ||
-         status.error_message().starts_with("Received RST_STREAM") ||
-         context.GetServerTrailingMetadata().contains(kRetryAfterKey);
+  if (status.error_code() == grpc::UNAVAILABLE ||
+      status.error_message().starts_with("Received RST_STREAM")) {
+    return true;
+  }
+  const auto pause = context.GetServerTrailingMetadata().find(kRetryAfterKey);
+  return pause != context.GetServerTrailingMetadata().end() && !pause->second.starts_with("-");
 }
 
 absl::Status Parse(std::string_view bytes, google::protobuf::Message& response) {
@@ -93,6 +79,7 @@ class Connection::Replicas {
     if (!std::ranges::all_of(options.request_id, absl::ascii_isgraph)) {
       return BadInput("the request id is %s; use ASCII without spaces", Quoted(options.request_id));
     }
+    const server::Refusable in_grpc(false);
     Clock::time_point deadline = Clock::time_point::max();
     if (options.deadline_seconds) {
       deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(
@@ -108,11 +95,19 @@ class Connection::Replicas {
       if (!token_.empty()) context.AddMetadata(kAuthorizationKey, "Bearer " + token_);
       if (!options.request_id.empty()) context.AddMetadata(kRequestIdKey, options.request_id);
       grpc::GenericStub stub(channels_[turn % channels_.size()]);
+      std::optional<Finisher> finisher;
+      if (options.finish_early != nullptr) {
+        finisher.emplace(stub, context, token_);
+        waiter.Meanwhile([&] {
+          if (*options.finish_early) finisher->Press();
+        });
+      }
       const grpc::Status status = attempt(stub, context, waiter);
+      const bool last = failures >= retries_ || (finisher && *options.finish_early);
 
       // Another address is tried at once; the same one only after a pause.
       const bool all_tried = failures + 1 >= channels_.size();
-      if (status.ok() || failures >= retries_ || !WorthRepeating(status, context) ||
+      if (status.ok() || last || !WorthRepeating(status, context) ||
           Clock::now() + (all_tried ? pause : 0ms) >= deadline) {
         return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
       }
@@ -149,24 +144,30 @@ class Connection::Replicas {
 };
 
 Connection::Connection(const ConnectionOptions& options) {
+  const server::Refusable in_grpc(false);
   std::vector<std::shared_ptr<grpc::Channel>> channels;
   for (const std::string& address : options.addresses) channels.push_back(Open(address, options));
   replicas_ = std::make_unique<Replicas>(std::move(channels), options.retries, options.token);
 }
 
-Connection::Connection(server::Server& in_process)
-    : replicas_(std::make_unique<Replicas>(
-          std::vector{in_process.InProcessChannel(CommonArguments())}, 0, "")) {}
+Connection::Connection(server::Server& in_process) {
+  const server::Refusable in_grpc(false);
+  replicas_ = std::make_unique<Replicas>(
+      std::vector{in_process.InProcessChannel(CommonArguments())}, 0, "");
+}
 
-Connection::~Connection() = default;
+Connection::~Connection() {
+  const server::Refusable in_grpc(false);
+  replicas_.reset();
+}
 
-absl::StatusOr<std::string> Connection::CallBytes(const std::string& path,
-                                                  const std::string& request,
+absl::StatusOr<std::string> Connection::CallBytes(const std::string& path, std::string request,
                                                   const CallOptions& options) {
+  const grpc::ByteBuffer question = ToBuffer(std::move(request));
   grpc::ByteBuffer reply;
   SUREFLOW_RETURN_IF_ERROR(replicas_->Try(
       options, [&](grpc::GenericStub& stub, grpc::ClientContext& context, Waiter& waiter) {
-        const auto call = stub.PrepareUnaryCall(&context, path, ToBuffer(request), waiter.queue());
+        const auto call = stub.PrepareUnaryCall(&context, path, question, waiter.queue());
         grpc::Status status;
         call->StartCall();
         call->Finish(&reply, &status, &waiter);
@@ -188,7 +189,7 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
                                 const CallOptions& options) {
   const int field = StreamFieldOf(*request.GetDescriptor());
   const std::string path = PathOf(*ServiceSchema().FindMethodByName(kStreamRpc));
-  const std::string question = Nest(field, request.SerializeAsString());
+  const grpc::ByteBuffer question = ToBuffer(Nest(field, request.SerializeAsString()));
   std::optional<std::string> answer;
   SUREFLOW_RETURN_IF_ERROR(replicas_->Try(
       options, [&](grpc::GenericStub& stub, grpc::ClientContext& context, Waiter& waiter) {
@@ -196,7 +197,7 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
         call->StartCall(&waiter);
         bool open = waiter.Wait();
         if (open) {
-          call->WriteLast(ToBuffer(question), {}, &waiter);
+          call->WriteLast(question, {}, &waiter);
           waiter.Wait();
         }
         bool gave_up = false;
@@ -225,8 +226,10 @@ absl::Status Connection::Stream(const Message& request, Message& response, const
 absl::Status Connection::CheckHealth(const CallOptions& options) {
   SUREFLOW_ASSIGN_OR_RETURN(const std::string reply,
                             CallBytes("/grpc.health.v1.Health/Check", "", options));
-  // A HealthCheckResponse whose status (field 1) is SERVING (1).
-  if (reply == "\x08\x01") return absl::OkStatus();
+  // gRPC installs no header for HealthCheckResponse, which on the wire is one number, like this.
+  constexpr int kServing = 1;
+  google::protobuf::Int32Value status;
+  if (status.ParseFromString(reply) && status.value() == kServing) return absl::OkStatus();
   return absl::UnavailableError("the server answers, but is not serving");
 }
 

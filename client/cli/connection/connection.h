@@ -4,6 +4,7 @@
 // call that finds a server gone, stopping or full is repeated on the next, within its deadline.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -35,6 +36,9 @@ struct ConnectionOptions {
 struct CallOptions {
   std::optional<double> deadline_seconds;  // For all attempts together.
   std::string request_id;
+  // Once this turns true, the job is asked to end now and to send its best answer, and nothing is
+  // retried. A job that has no answer yet, or cannot be found, gives CANCELLED.
+  const std::atomic<bool>* finish_early = nullptr;
 };
 
 // Any number of threads may call at once.
@@ -56,7 +60,7 @@ class Connection {
                       const CallOptions& options = {});
 
   // Sends any bytes to a unary method, such as "/sureflow.v1.SureflowService/Solve".
-  absl::StatusOr<std::string> CallBytes(const std::string& path, const std::string& request,
+  absl::StatusOr<std::string> CallBytes(const std::string& path, std::string request,
                                         const CallOptions& options = {});
 
   // OK if the server reports that it is serving.
