@@ -52,6 +52,8 @@ class DcFactors {
   void Response(std::span<const double> injection, std::vector<double>& flows) const;
   // How one branch's flow follows an injection at each bus that is taken out at its island's earth.
   void Sensitivities(int branch, std::vector<double>& by_bus) const;
+  // The sum of Sensitivities over all branches, each times its weight.
+  void Sensitivities(std::span<const double> weights, std::vector<double>& by_bus) const;
   // How each branch's flow follows a phase shift of 1 on `branch`, which is in no loop of ties.
   // Entry l for branch k equals entry k for branch l. The loss of a branch that is no bridge acts
   // like the shift that brings its flow to 0.
@@ -87,6 +89,7 @@ class DcFactors {
   DcFactors() = default;
 
   std::vector<double> RightHandSide(std::span<const double> injection) const;
+  void SolveForBuses(std::vector<double>& x, std::vector<double>& by_bus) const;
   void SolveForFlows(std::vector<double>& x, std::vector<double>& flows) const;
 
   const DcGrid* grid_ = nullptr;

@@ -60,11 +60,24 @@ void DcFactors::ShiftResponse(int branch, std::vector<double>& flows) const {
   flows[branch] += OwnShift(branch);
 }
 
-// The same system, transposed.
 void DcFactors::Sensitivities(int branch, std::vector<double>& by_bus) const {
   std::vector<double> x = RightHandSide({});
   x[probes_[branch].plus] += probes_[branch].gain;
   x[probes_[branch].minus] -= probes_[branch].gain;
+  SolveForBuses(x, by_bus);
+}
+
+void DcFactors::Sensitivities(std::span<const double> weights, std::vector<double>& by_bus) const {
+  std::vector<double> x = RightHandSide({});
+  for (size_t b = 0; b < probes_.size(); ++b) {
+    x[probes_[b].plus] += weights[b] * probes_[b].gain;
+    x[probes_[b].minus] -= weights[b] * probes_[b].gain;
+  }
+  SolveForBuses(x, by_bus);
+}
+
+// The same system, transposed.
+void DcFactors::SolveForBuses(std::vector<double>& x, std::vector<double>& by_bus) const {
   for (int j = 0; j < size(); ++j) {
     x[j] *= inverse_pivot_[j];
     ScatterLine(upper_, j, x);

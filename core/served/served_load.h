@@ -39,7 +39,8 @@ struct GridState {
   }
 };
 
-// One thread's evaluator. An answer depends on its arguments alone, not on earlier calls.
+// One thread's evaluator. An answer does not depend on earlier calls, but for its last digits on
+// the latest Rebase.
 class ServedLoad {
  public:
   virtual ~ServedLoad() = default;
@@ -51,16 +52,14 @@ class ServedLoad {
   virtual bool Meets(const GridState& state, double demand) {
     return Shortfall(state, demand) == 0;
   }
-  // The greatest load factor up to `state.load_factor` at which all load is served; 0 if there is
-  // none. Every smaller factor is served too, unless ServedModel::shifts_phase().
-  virtual double GreatestLoadFactor(const GridState& state) = 0;
+  // A hint that the next states hold all that `base` does, with its capacities first in their
+  // lists, and ask for about `demand`. It solves `base`, and starts from there until the next hint.
+  virtual void Rebase(const GridState& /*base*/, double /*demand*/) {}
+  void Rebase(const GridState& base) { Rebase(base, kAllLoad); }
 
   // After a Shortfall above 0: the branches whose ratings hold the load back, in the network's
   // order. Empty if generation or a split alone explains it.
   virtual std::vector<EdgeId> Binding() = 0;
-  // Shortfall, proved against the network itself by a flow and by a bound that meets it. INTERNAL
-  // if they do not. It costs a few passes over the network.
-  virtual absl::StatusOr<double> CertifiedShortfall(const GridState& state, double demand) = 0;
 
   // Not OK once the budget has cut an evaluation short, or a linear program has failed. From then
   // on no figure means anything. Short evaluations do not read the clock, so callers poll too.
@@ -73,8 +72,8 @@ class ServedLoad {
 // What the evaluators of one network share. It never changes, and any thread may use it.
 class ServedModel {
  public:
-  // `network` must outlive the model. Fails if it lacks what `physics` needs, or if the budget
-  // ends before the intact grid is solved.
+  // `network` must outlive the model. Fails if it is no grid or lacks what `physics` needs, or if
+  // the budget ends before the intact grid is solved.
   static absl::StatusOr<std::unique_ptr<const ServedModel>> Create(const Network& network,
                                                                    Physics physics,
                                                                    const Budget& budget);
@@ -94,10 +93,16 @@ class ServedModel {
   // Whether losing a branch, or a node, can raise the load served. Losing a generator or a DC
   // link cannot, and nor can a lower capacity above 0.
   bool failures_can_help() const { return physics_ == Physics::kDc; }
+  // With a phase shifter, less load or less generation can leave an island with no dispatch at all.
   bool shifts_phase() const { return shifts_phase_; }
+  // Under DC, for each edge into LOAD, what it takes when the intact grid serves the most that it
+  // can, whatever the demand. Empty under other physics.
+  const std::vector<double>& served_by_edge() const { return served_by_edge_; }
 
  protected:
-  ServedModel(const Network& network, Physics physics) : network_(&network), physics_(physics) {}
+  ServedModel(const Network& network, Physics physics);
+  // `most` is what the intact grid can serve.
+  void SetIntact(double most);
 
   const Network* network_;
   Physics physics_;
@@ -105,6 +110,7 @@ class ServedModel {
   double intact_ = 0;
   double demand_ = 0;
   bool shifts_phase_ = false;
+  std::vector<double> served_by_edge_;
 };
 
 }  // namespace sureflow::internal
