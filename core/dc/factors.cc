@@ -234,9 +234,10 @@ class DcFactors::Builder {
   static absl::Status CheckFits(const klu_symbolic& symbolic, const Budget& budget) {
     const double bytes = kBytesPerFactorEntry * symbolic.lnz;
     if (bytes > static_cast<double>(budget.memory_bytes())) {
-      return absl::ResourceExhaustedError(absl::StrFormat(
-          "the grid's factors need %.0f bytes, and the job may take %d; raise `memory_bytes`",
-          bytes, budget.memory_bytes()));
+      return absl::ResourceExhaustedError(
+          absl::StrFormat("the grid's factors need %.0f bytes, and the job may take %d; raise "
+                          "`limits.memory_bytes`",
+                          bytes, budget.memory_bytes()));
     }
     if (symbolic.est_flops > kFewFlops + kFlopsPerSecond * budget.SecondsLeft()) {
       return OutOfBudget(budget, "factoring the grid's equations");

@@ -1,0 +1,1 @@
+sureflow_module(overloads DEPS sureflow_dc)
