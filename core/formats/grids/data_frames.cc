@@ -69,6 +69,14 @@ std::string Spelling(const json& value) {
   return value.is_number() ? Decimal(value.get<double>()) : value.dump();
 }
 
+std::optional<Position> PointIn(const json& geometry) {
+  if (!geometry.contains("coordinates")) return std::nullopt;
+  const json& at = geometry["coordinates"];
+  if (!at.is_array() || at.size() < 2 || !at[0].is_number() || !at[1].is_number())
+    return std::nullopt;
+  return Position{at[0].get<double>(), at[1].get<double>(), true};
+}
+
 // The oldest files have {column: {index: value}}.
 json ByRows(const json& by_columns, Reading& reading) {
   std::map<std::pair<size_t, std::string>, json> rows;  // Shorter numbers first.
@@ -87,6 +95,19 @@ json ByRows(const json& by_columns, Reading& reading) {
     row.get_ref<json::array_t&>().resize(columns.size());
     frame["index"].push_back(index.second);
     frame["data"].push_back(std::move(row));
+  }
+  return frame;
+}
+
+// A GeoDataFrame is GeoJSON. Only its points are kept, as the columns x and y.
+json FromFeatures(const json& features) {
+  json frame = {{"columns", {"x", "y"}}, {"index", json::array()}, {"data", json::array()}};
+  for (const json& feature : features) {
+    if (!feature.contains("id") || !feature.contains("geometry")) continue;
+    const std::optional<Position> at = PointIn(feature["geometry"]);
+    if (!at) continue;
+    frame["index"].push_back(feature["id"]);
+    frame["data"].push_back({at->x, at->y});
   }
   return frame;
 }
@@ -142,13 +163,8 @@ std::string DataFrame::Text(int row, std::string_view column) const {
 
 std::optional<Position> DataFrame::Point(int row, std::string_view column) const {
   if (Text(row, column).empty()) return std::nullopt;
-  const json point =
-      Unwrap(Cell(row, column), "a bus's " + std::string(column), std::max(line_, 1), *reading_);
-  if (!point.contains("coordinates")) return std::nullopt;
-  const json& at = point["coordinates"];
-  if (!at.is_array() || at.size() < 2 || !at[0].is_number() || !at[1].is_number())
-    return std::nullopt;
-  return Position{at[0].get<double>(), at[1].get<double>(), true};
+  return PointIn(
+      Unwrap(Cell(row, column), "a bus's " + std::string(column), std::max(line_, 1), *reading_));
 }
 
 PandapowerFile::PandapowerFile(std::string_view text, Reading& reading)
@@ -187,6 +203,7 @@ DataFrame PandapowerFile::Table(const std::string& name) const {
   const size_t key = text_.find('"' + name + "\":");
   frame.line_ = LineAt(text_, key != std::string_view::npos ? key : 0);
   json table = Unwrap((*net_)[name], "the table " + Quoted(name), frame.line_, reading_);
+  if (table.contains("features")) table = FromFeatures(table["features"]);
   if (table.is_object() && !table.contains("columns")) table = ByRows(table, reading_);
   const auto is_list = [&](const char* part) {
     return table.contains(part) && table[part].is_array();

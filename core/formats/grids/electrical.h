@@ -1,7 +1,9 @@
 // Reading a grid's electrical data, whose faults must not stop the file from being read.
 #pragma once
 
+#include <array>
 #include <string>
+#include <vector>
 
 #include "core/formats/grids/grid.h"
 
@@ -23,5 +25,17 @@ void ReadElectrical(Grid& grid, bool in_service, const Read& read) {
     }
   }
 }
+
+// The legs of the star that has these impedances between windings 1-2, 2-3 and 3-1.
+template <typename Impedance>
+std::array<Impedance, 3> StarOf(const std::array<Impedance, 3>& between) {
+  const auto& [a, b, c] = between;
+  return {(a + c - b) / 2.0, (a + b - c) / 2.0, (b + c - a) / 2.0};
+}
+
+// In each island, makes the first of `candidates` (positions among the generators) that is in
+// service take the mismatch: its bus becomes the reference, and it goes first there. With
+// `schedule`, it is also scheduled to balance the island. Returns those that were passed over.
+Tally ChooseSlacks(Grid& grid, const std::vector<size_t>& candidates, bool schedule);
 
 }  // namespace sureflow::internal

@@ -139,7 +139,6 @@ class Converter {
     };
     const std::string star =
         AddStar(transformer, std::ranges::any_of(transformer.windings, is_live));
-    AddShunt(star, transformer.shunt);
     int number = 0;
     for (const Grid::Winding& winding : transformer.windings) {
       EdgeSpec& edge = AddEdge(transformer, "/" + std::to_string(++number), winding.bus, star,
@@ -164,7 +163,7 @@ class Converter {
       AddShunt(NodeOf(link.to), link.loss_at_to);
       lossy_.Add(link.id);
     }
-    if (link.backward == 0 || link.backward == link.forward) {
+    if (link.backward == 0 || (link.backward == link.forward && !link.two_limits)) {
       add("", link.from, link.to, link.forward, ahead).directed = link.backward == 0;
     } else if (link.forward == 0) {
       add("", link.to, link.from, link.backward, back);

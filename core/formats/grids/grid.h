@@ -48,7 +48,6 @@ struct Grid {
   };
   struct ThreeWinding : Element {
     std::array<Winding, 3> windings;
-    double shunt = 0;  // At the star.
   };
   struct DcLink : Element {
     std::string from;
@@ -59,6 +58,7 @@ struct Grid {
     // What it loses at that schedule, at each end. It is counted with those buses' shunts.
     double loss_at_from = 0;
     double loss_at_to = 0;
+    bool two_limits = false;  // Each way has its own edge, even while the limits are equal.
   };
   // A negative load supplies power and a negative generator takes it; neither fails.
   struct Injection : Element {
@@ -95,6 +95,14 @@ Grid ReadMatpower(std::string_view text, Reading& reading);
 Grid ReadPsse(std::string_view text, Reading& reading);
 Grid ReadPandapower(std::string_view text, Reading& reading);
 Grid ReadPypsa(const std::vector<InputFile>& files, Reading& reading);
+
+namespace internal {
+
+// All the snapshots of a PyPSA folder. Sets `spec` to the network that they are periods of: it has
+// each asset that exists in any of them, at its greatest capacity.
+Periods ReadPypsaPeriods(const std::vector<InputFile>& files, Reading& reading, NetworkSpec& spec);
+
+}  // namespace internal
 
 // Whether the file of a PyPSA folder is a time series whose content need not be sent.
 bool IsUnreadPypsaSeries(std::string_view file_name);

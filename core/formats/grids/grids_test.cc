@@ -145,7 +145,7 @@ TEST(PsseTest, ReadsVersion35WithOrWithoutItsSwitches) {
 
 TEST(PsseTest, RefusesWrongVersionsAndCutFiles) {
   const std::string text = Fixture("psse/valley33.raw");
-  EXPECT_TRUE(Refused(Import(Replaced(text, " 33,", " 30,")), "line 1: the RAW version is 30"));
+  EXPECT_TRUE(Refused(Import(Replaced(text, " 33,", " 28,")), "line 1: the RAW version is 28"));
   EXPECT_TRUE(
       Refused(Import(Replaced(text, " 33,", " 34,")), "line 20: this is not a branch record"));
   EXPECT_TRUE(Refused(Import(text.substr(0, text.find("1 2 '2'"))), "cut short"));
@@ -214,7 +214,7 @@ TEST(PypsaTest, ReadsOneSnapshotAndSaysWhich) {
         Edges(Read(Folder({.snapshot = second}))),
         Replaced(Replaced(edges, "wind GEN>01 20", "wind GEN>01 40"), ">LOAD 20", ">LOAD 30"));
   }
-  EXPECT_TRUE(Refused(Folder({.snapshot = "2"}), "valley: --snapshot is \"2\""));
+  EXPECT_TRUE(Refused(Folder({.snapshot = "2"}), "valley: `snapshot` is \"2\""));
 }
 
 }  // namespace

@@ -1,14 +1,20 @@
-// PSS/E RAW files, versions 32 to 35. Sections are known by their order.
+// PSS/E RAW files, versions 29 to 35. Sections are known by their order.
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "core/formats/grids/electrical.h"
 #include "core/formats/grids/grid.h"
+#include "core/formats/grids/psse_dc_lines.h"
 #include "core/formats/grids/psse_records.h"
-#include "core/formats/positions.h"
+#include "core/formats/grids/psse_substations.h"
+#include "core/formats/grids/psse_transformers.h"
 
 namespace sureflow {
 namespace {
+
+using internal::ReadElectrical;
 
 class RawReader {
  public:
@@ -18,7 +24,7 @@ class RawReader {
     ReadHeader();
     Each(&RawReader::ReadBus);
     Each(&RawReader::ReadLoad);
-    Each(&RawReader::CheckShunt);
+    if (version_ > 30) Each(&RawReader::ReadShunt);
     Each(&RawReader::ReadGenerator);
     Each(&RawReader::ReadBranch);
     const bool switches = version_ >= 34 && !TransformerIsNext();
@@ -33,19 +39,21 @@ class RawReader {
     Skip("area");
     Each(&RawReader::ReadTwoTerminalDc);
     Each(&RawReader::ReadVscDc);
-    Skip("impedance correction");
+    if (version_ <= 30) Skip("switched shunt");
+    transformers_.Correct(in_);
     Each(&RawReader::SkipMultiTerminalDc);
     for (const char* section : {"multi-section line", "zone", "inter-area transfer", "owner"}) {
       Skip(section);
     }
     Each(&RawReader::CheckFacts);
-    Skip("switched shunt");
+    if (version_ > 30) Skip("switched shunt");
     if (Skip("GNE device")) {
       reading_.Warn("GNE devices, and the sections after them, are ignored");
     } else {
       if (Skip("induction machine")) reading_.Warn("induction machines are not counted as load");
-      if (version_ >= 34) Each(&RawReader::ReadSubstation);
+      if (version_ >= 34) internal::ReadRawSubstations(in_, shunts_, grid_, reading_);
     }
+    AddShuntsToBuses();
     Report();
     return std::move(grid_);
   }
@@ -66,19 +74,20 @@ class RawReader {
 
   void ReadHeader() {
     const RawRecord header = in_.FirstLine();
-    version_ = header.Code(3, "the version", 0, 1000);
-    if (version_ < 32 || version_ > 35) {
-      reading_.Fail(header.line(), "the RAW version is %s; save the case as version 32 to 35",
-                    version_ == 0 ? "not stated" : std::to_string(version_));
-    }
     if (header.Number(1, "IC", 0) != 0) {
       reading_.Fail(header.line(),
                     "IC is %s, so this file only changes another case; save the "
                     "whole case",
                     Quoted(header.Text(1)));
     }
+    ReadElectrical(grid_, true, [&] {
+      const double mva = header.Number(2, "SBASE", 100);
+      if (mva <= 0) reading_.Fail(header.line(), "SBASE is %s; use more than 0", Decimal(mva));
+      bases_.mva = mva;
+    });
     in_.SkipTitle();
     in_.SkipTitle();
+    bases_.version = version_ = internal::RawVersion(header, in_, reading_);
     if (const auto next = Peek(); version_ >= 34 && !(next && next->IsWholeNumber(1)))
       Skip(nullptr);
   }
@@ -102,9 +111,14 @@ class RawReader {
   }
 
   void ReadBus(const RawRecord& record) {
-    record.Number(3, "the base voltage", 0);
-    const bool live = record.Code(4, "the bus type", 1, 7) != 4;  // 5 to 7 are boundary buses.
-    Append(grid_.buses, ElementOf(record, record.Bus(1), record.Text(2), live), reading_);
+    bases_.kilovolts[record.Bus(1)] = record.Number(3, "the base voltage", 0);
+    const int type = record.Code(4, "the bus type", 1, 7) % 4;  // 5 to 7 are 1 to 3 at a boundary.
+    const bool live = record.Number(4, "the bus type", 1) != 4;
+    Grid::Bus& bus =
+        Append(grid_.buses, ElementOf(record, record.Bus(1), record.Text(2), live), reading_);
+    bus.reference = type == 3;
+    if (type == 1) load_buses_.insert(bus.id);
+    if (version_ <= 30) ReadElectrical(grid_, live, [&] { bus.shunt = record.Number(5, "GL", 0); });
   }
 
   void ReadLoad(const RawRecord& record) {
@@ -120,37 +134,65 @@ class RawReader {
     }
   }
 
-  void CheckShunt(const RawRecord& record) { Expect(record.size() <= 6, record, "fixed shunt"); }
+  void AddShunt(const RawRecord& record, std::string id, std::string bus, double power) {
+    Grid::Injection& shunt = Append(shunts_, ElementOf(record, std::move(id), "", true), reading_);
+    shunt.bus = std::move(bus);
+    shunt.power = power;
+  }
+
+  void ReadShunt(const RawRecord& record) {
+    Expect(record.size() <= 6, record, "fixed shunt");
+    ReadElectrical(grid_, true, [&] {
+      AddShunt(record, "F" + record.Bus(1) + "-" + record.Id(2), record.Bus(1),
+               record.Code(3, "the shunt's status", 1, 1) * record.Number(4, "GL", 0));
+    });
+  }
 
   void ReadGenerator(const RawRecord& record) {
     constexpr double kDefaultMaximum = 9999;
     const int shift = version_ >= 35;
     const std::string id = "G" + record.Bus(1) + "-" + record.Id(2);
-    record.Number(3, "PG", 0);
-    const bool live = record.Code(15 + shift, "the generator's status", 1, 1) == 1;
+    bool live = record.Code(15 + shift, "the generator's status", 1, 1) == 1;
+    if (live && load_buses_.contains(record.Bus(1))) {
+      live = false;
+      on_load_buses_.Add(id);
+    }
     auto& generator = Append(grid_.generators, ElementOf(record, id, "", live), reading_);
     generator.bus = record.Bus(1);
     generator.power = record.Number(17 + shift, "PT", kDefaultMaximum);
+    generator.scheduled = record.Number(3, "PG", 0);
+    ReadElectrical(grid_, live, [&] { generator.minimum = record.Number(18 + shift, "PB", 0); });
     if (live && generator.power == kDefaultMaximum) placeholders_.Add(id);
   }
 
-  void AddBranch(const RawRecord& record, const char* prefix, int circuit, std::string_view label,
-                 bool live, double rating, EdgeKind kind) {
+  Grid::Branch& AddBranch(const RawRecord& record, const char* prefix, int circuit,
+                          std::string_view label, bool live, double rating, EdgeKind kind) {
     const std::string id = prefix + record.Bus(1) + "-" + record.Bus(2) + "-" + record.Id(circuit);
     auto& branch = Append(grid_.branches, ElementOf(record, id, label, live), reading_);
     branch.from = record.Bus(1);
     branch.to = record.Bus(2);
     branch.rating = rating;
     branch.kind = kind;
+    return branch;
   }
 
   void ReadBranch(const RawRecord& record) {
     const bool named = version_ >= 34;
     record.Number(4, "R", 0);
     Expect(!named || record.IsQuoted(7) || !ParseNumber(record.Text(7)), record, "branch");
-    AddBranch(record, "L", 3, named ? record.Text(7) : "",
-              record.Code(named ? 24 : 14, "the branch's status", 1, 1) == 1,
-              Rating(record, named ? 8 : 7), EdgeKind::kLine);
+    Grid::Branch& line = AddBranch(record, "L", 3, named ? record.Text(7) : "",
+                                   record.Code(named ? 24 : 14, "the branch's status", 1, 1) == 1,
+                                   Rating(record, named ? 8 : 7), EdgeKind::kLine);
+    ReadElectrical(grid_, line.in_service, [&] {
+      line.electrical = {
+          .reactance = record.Required(5, "X") * internal::kBaseMva / bases_.mva,
+          .emergency_rating = internal::EmergencyRating(record, named ? 9 : 8, reading_)};
+      for (const auto& [field, bus] : {std::pair(10, line.from), {12, line.to}}) {
+        const double conductance = record.Number(field + (named ? 10 : 0), "GI or GJ", 0);
+        if (line.in_service && conductance != 0)
+          AddShunt(record, "", bus, conductance * bases_.mva);
+      }
+    });
   }
 
   // A switch starts I, J, 'CKT', X and a transformer I, J, K, 'CKT', with a short second line.
@@ -170,59 +212,46 @@ class RawReader {
   }
 
   void ReadSwitch(const RawRecord& record) {
-    record.Number(4, "X", 0);
+    constexpr double kCountsAsZero = 0.0001;  // PSS/E's own threshold, and its default for X.
+    const double x = record.Number(4, "X", 0);
     // Status 2 is a device that is stuck closed.
-    AddBranch(record, "S", 3, record.Text(21), record.Code(17, "the switch's status", 1, 2) != 0,
-              Rating(record, 5), EdgeKind::kSwitch);
+    Grid::Branch& device = AddBranch(record, "S", 3, record.Text(21),
+                                     record.Code(17, "the switch's status", 1, 2) != 0,
+                                     Rating(record, 5), EdgeKind::kSwitch);
+    device.electrical.reactance =
+        std::abs(x) <= kCountsAsZero ? 0 : x * internal::kBaseMva / bases_.mva;
+    ReadElectrical(grid_, device.in_service, [&] {
+      device.electrical.emergency_rating = internal::EmergencyRating(record, 6, reading_);
+    });
   }
 
   void ReadTransformer(const RawRecord& record) {
     Expect(record.Text(3).empty() || record.IsWholeNumber(3), record, "transformer");
     const int status = record.Code(12, "the transformer's status", 1, 4);
-    in_.Continuation(record);
-    const double rating = Rating(in_.Continuation(record), 4);
-    const RawRecord second = in_.Continuation(record);
-    if (record.Number(3, "the third bus", 0) == 0) {
-      AddBranch(record, "T", 4, record.Text(11), status != 0, rating, EdgeKind::kTransformer);
-      return;
+    const bool star = record.Number(3, "the third bus", 0) != 0;
+    internal::RawTransformer lines{record, in_.Continuation(record)};
+    for (int i = star ? 3 : 2; i > 0; --i) lines.windings.push_back(in_.Continuation(record));
+    const auto rating = [&](int winding) { return Rating(lines.windings[winding], 4); };
+    if (star) {
+      const std::string id = absl::StrFormat("T%s-%s-%s-%s", record.Bus(1), record.Bus(2),
+                                             record.Bus(3), record.Id(4));
+      Append(grid_.three_windings, ElementOf(record, id, record.Text(11), status != 0), reading_)
+          .windings = {{{record.Bus(1), rating(0), status != 4},
+                        {record.Bus(2), rating(1), status != 2},
+                        {record.Bus(3), rating(2), status != 3}}};
+    } else {
+      AddBranch(record, "T", 4, record.Text(11), status != 0, rating(0), EdgeKind::kTransformer);
     }
-    const std::string id =
-        absl::StrFormat("T%s-%s-%s-%s", record.Bus(1), record.Bus(2), record.Bus(3), record.Id(4));
-    Append(grid_.three_windings, ElementOf(record, id, record.Text(11), status != 0), reading_)
-        .windings = {{{record.Bus(1), rating, status != 4},
-                      {record.Bus(2), Rating(second, 4), status != 2},
-                      {record.Bus(3), Rating(in_.Continuation(record), 4), status != 3}}};
+    ReadElectrical(grid_, status != 0, [&] { transformers_.Read(lines); });
   }
 
-  Grid::DcLink& AddDcLink(const RawRecord& record, const RawRecord& from, const RawRecord& to,
-                          bool live) {
-    const std::string id = "DC" + std::to_string(grid_.dc_links.size() + 1);
-    auto& link = Append(grid_.dc_links, ElementOf(record, id, record.Text(1), live), reading_);
-    link.from = from.Bus(1);
-    link.to = to.Bus(1);
-    return link;
-  }
-
-  // The record has no rating, only what is scheduled: in MW, or in A at a voltage in kV.
   void ReadTwoTerminalDc(const RawRecord& record) {
-    const int mode = record.Code(2, "the DC line's control mode", 0, 2);
-    const RawRecord rectifier = in_.Continuation(record);
-    Grid::DcLink& link = AddDcLink(record, rectifier, in_.Continuation(record), mode != 0);
-    link.forward = std::abs(record.Number(4, "SETVL", 0) *
-                            (mode == 2 ? record.Number(5, "VSCHD", 0) / 1000 : 1));
-    if (link.in_service) scheduled_.Add(link.id);
+    internal::ReadTwoTerminalDc(record, in_, grid_, reading_);
+    if (grid_.dc_links.back().in_service) scheduled_.Add(grid_.dc_links.back().id);
   }
 
   void ReadVscDc(const RawRecord& record) {
-    const RawRecord first = in_.Continuation(record);
-    const RawRecord second = in_.Continuation(record);
-    const bool live = record.Code(2, "the DC line's status", 1, 1) == 1 &&
-                      first.Number(2, "TYPE", 1) != 0 && second.Number(2, "TYPE", 1) != 0;
-    Grid::DcLink& link = AddDcLink(record, first, second, live);
-    link.forward = link.backward = std::min(Rating(first, 9), Rating(second, 9));
-    if (live && link.forward == kNoLimit) {
-      reading_.Assume("a VSC DC line with no converter rating is unlimited");
-    }
+    internal::ReadVscDc(record, in_, bases_, grid_, reading_);
   }
 
   void SkipMultiTerminalDc(const RawRecord& record) {
@@ -240,23 +269,22 @@ class RawReader {
     }
   }
 
-  // Only its coordinates matter: the buses of a RAW file already reflect its switches.
-  void ReadSubstation(const RawRecord& record) {
-    const Position position{ParseNumber(record.Text(4)).value_or(0),
-                            ParseNumber(record.Text(3)).value_or(0), true};
-    const bool known = (position.x != 0 || position.y != 0) && CanBeDegrees(position);
-    while (const std::optional<RawRecord> node = in_.InSection()) {
-      reading_.Hold(sizeof position);
-      if (known) positions_[std::string(node->Text(3))] = position;
+  void AddShuntsToBuses() {
+    absl::flat_hash_map<std::string, double> at_bus;
+    for (const Grid::Injection& shunt : shunts_) {
+      if (shunt.in_service) at_bus[shunt.bus] += shunt.power;
     }
-    Skip(nullptr);
-    Skip(nullptr);
+    for (Grid::Bus& bus : grid_.buses) {
+      if (const auto at = at_bus.find(bus.id); at != at_bus.end()) bus.shunt += at->second;
+    }
   }
 
   void Report() {
-    for (Grid::Bus& bus : grid_.buses) {
-      if (const auto at = positions_.find(bus.id); at != positions_.end())
-        bus.position = at->second;
+    if (on_load_buses_) {
+      reading_.Warn(
+          "as PSS/E does, %s on a bus of type 1 left out of service; make the bus type 2 to count "
+          "it",
+          on_load_buses_.Of("machine"));
     }
     reading_.Note("RAW version %d", version_);
     if (!skipped_.empty()) reading_.Note("not needed: %s data", Join(skipped_));
@@ -276,8 +304,12 @@ class RawReader {
   Reading& reading_;
   Grid grid_;
   int version_ = 0;
-  std::unordered_map<std::string, Position> positions_;
+  internal::RawBases bases_;
+  internal::RawTransformers transformers_{bases_, grid_, reading_};
+  absl::flat_hash_set<std::string> load_buses_;
+  std::vector<Grid::Injection> shunts_;
   std::vector<std::string> skipped_;
+  Tally on_load_buses_;
   Tally scheduled_;
   Tally placeholders_;
   Tally distributed_;

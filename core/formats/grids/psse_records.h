@@ -16,6 +16,8 @@ class RawRecord {
   RawRecord(std::string_view text, int line, const Reading& reading);
 
   int line() const { return line_; }
+  // What follows the slash that ends the fields.
+  std::string_view comment() const { return comment_; }
   size_t size() const { return fields_.size(); }
   std::string_view Text(size_t field) const {
     return field <= size() ? fields_[field - 1].text : "";
@@ -24,6 +26,7 @@ class RawRecord {
   bool IsWholeNumber(size_t field) const;
 
   double Number(size_t field, const char* what, double otherwise) const;
+  double Required(size_t field, const char* what) const;
   // A whole number from 0 to `most`.
   int Code(size_t field, const char* what, int otherwise, int most) const;
   // Without the minus sign that marks a metered end.
@@ -41,6 +44,7 @@ class RawRecord {
   std::vector<Item> fields_;
   int line_;
   const Reading* reading_;
+  std::string_view comment_;
 };
 
 class RawRecords {
@@ -66,4 +70,11 @@ class RawRecords {
   bool ran_out_ = false;
 };
 
+namespace internal {
+
+// 29 to 35. Up to 30 the header has no field for it, so it comes from the header's comment, or else
+// from the layout of `rest`, which starts after the titles.
+int RawVersion(const RawRecord& header, RawRecords rest, Reading& reading);
+
+}  // namespace internal
 }  // namespace sureflow
