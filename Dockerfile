@@ -2,11 +2,8 @@
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
-RUN apt-get update && apt-get install -y --no-install-recommends \
-      g++ cmake ninja-build pkgconf libgrpc++-dev libprotobuf-dev protobuf-compiler \
-      protobuf-compiler-grpc libabsl-dev libspdlog-dev prometheus-cpp-dev libcli11-dev \
-      nlohmann-json3-dev libpugixml-dev libuchardet-dev libboost-dev coinor-libclp-dev \
-      libsuitesparse-dev libzip-dev zlib1g-dev libexpat1-dev
+COPY scripts/install-packages /usr/local/bin/
+RUN install-packages programs
 WORKDIR /src
 COPY . .
 RUN cmake -S . -B build -G Ninja -DSUREFLOW_TESTS=OFF -DSUREFLOW_BENCH=OFF \
