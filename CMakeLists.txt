@@ -5,6 +5,7 @@ option(SUREFLOW_TESTS "Build the tests" ON)
 option(SUREFLOW_SERVICE "Build the server and the command line, which need gRPC" ON)
 option(SUREFLOW_BENCH "Build the benchmarks' programs" ON)
 option(SUREFLOW_WERROR "Treat compiler warnings as errors" OFF)
+option(SUREFLOW_ASSERTS "Give the tests a second copy of core/, with its asserts on" OFF)
 set(SUREFLOW_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/settings.cmake)

@@ -2,7 +2,7 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 
-.PHONY: all packages demo test test-clients test-release lint bench package clean
+.PHONY: all packages demo test test-clients test-compatibility test-release lint bench package clean
 
 all: build/build.ninja
 	cmake --build build -j $(JOBS) --target sureflow sureflow-server
@@ -41,8 +41,12 @@ test: build/build.ninja .venv/test.ready
 	@scripts/install-packages haproxy
 	.venv/bin/pytest tests --quiet
 
-test-clients: all .venv/sureflow.ready
+test-clients: all .venv/sureflow.ready .venv/package.ready
 	scripts/test-clients
+
+test-compatibility: all .venv/compatibility.ready .venv/sureflow.ready
+	cmake --build build -j $(JOBS) --target installed
+	.venv/bin/pytest compatibility --quiet
 
 test-release: all .venv/sureflow.ready
 	scripts/test-clients -m release

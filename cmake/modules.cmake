@@ -10,6 +10,23 @@ function(sureflow_add_folders)
   endforeach()
 endfunction()
 
+# The tests link these objects, which then stand in for those of the libraries. What is installed
+# and measured thus stays the same with SUREFLOW_ASSERTS.
+add_library(sureflow_asserting INTERFACE)
+function(sureflow_add_asserting_copy library)
+  set(copy ${library}_asserting)
+  add_library(${copy} OBJECT EXCLUDE_FROM_ALL ${ARGN})
+  foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS)
+    set_property(TARGET ${copy} PROPERTY ${property} $<TARGET_PROPERTY:${library},${property}>)
+  endforeach()
+  target_compile_options(${copy} PRIVATE -O1 -w)
+  target_link_libraries(${copy} PRIVATE sureflow_asserts_on)
+  target_sources(sureflow_asserting INTERFACE $<TARGET_OBJECTS:${copy}>)
+  target_link_libraries(sureflow_asserting INTERFACE ${library} sureflow_asserts_on)
+endfunction()
+add_library(sureflow_asserts_on INTERFACE)
+target_compile_options(sureflow_asserts_on INTERFACE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+
 # sureflow_test(NAME SOURCES file... DEPS target...) makes the GoogleTest program
 # build/test/NAME_test and registers it with CTest.
 function(sureflow_test name)
@@ -18,7 +35,8 @@ function(sureflow_test name)
     return()
   endif()
   add_executable(${name}_test ${ARG_SOURCES})
-  target_link_libraries(${name}_test PRIVATE ${ARG_DEPS} sureflow_testing GTest::gtest_main)
+  target_link_libraries(${name}_test PRIVATE ${ARG_DEPS} sureflow_testing sureflow_asserting
+                        GTest::gtest_main)
   # Optimising GoogleTest's macros takes longer than running them.
   target_compile_options(${name}_test PRIVATE -Og)
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test)
@@ -46,5 +64,9 @@ function(sureflow_module name)
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/sureflow>)
   target_compile_features(sureflow_${name} PUBLIC cxx_std_20)
   target_link_libraries(sureflow_${name} PUBLIC ${ARG_DEPS})
+  file(RELATIVE_PATH place ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(SUREFLOW_ASSERTS AND place MATCHES "^core/" AND NOT name STREQUAL testing)
+    sureflow_add_asserting_copy(sureflow_${name} ${sources})
+  endif()
   sureflow_test(${name} SOURCES ${tests} DEPS sureflow_${name} ${ARG_TEST_DEPS})
 endfunction()

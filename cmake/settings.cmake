@@ -23,7 +23,7 @@ add_compile_options(
   $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${SUREFLOW_WERROR}>:-Werror>)
 
-if(SUREFLOW_SANITIZE)
+if(SUREFLOW_SANITIZE)  # Without NDEBUG, so that asserts are on.
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
   add_compile_options(-fsanitize=${SUREFLOW_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${SUREFLOW_SANITIZE})

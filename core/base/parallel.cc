@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cassert>
 #include <future>
 #include <vector>
 
@@ -30,6 +31,7 @@ void RunOnThreads(int threads, const std::function<void(int)>& work) {
 }
 
 void ParallelFor(int count, int threads, const std::function<void(int, int)>& work) {
+  assert(count >= 0);
   std::atomic<int> next = 0;
   RunOnThreads(std::min(threads, count), [&](int worker) {
     try {
