@@ -60,6 +60,29 @@ void SumOfExcess(std::span<const WatchedBranch> watched, const LaneValues* x,
   SUREFLOW_EACH_PART PartsOf(result)[p] = sum[p];
 }
 
+void WorstExcess(std::span<const WatchedBranch> watched, const LaneValues* x, LaneValues& excess,
+                 LaneValues& place) {
+  Vector worst[kParts];
+  Vector where[kParts] = {};
+  SUREFLOW_EACH_PART worst[p] = Vector{} - HUGE_VAL;
+  Vector here = {};
+  for (const WatchedBranch& branch : watched) {
+    const Vector* plus = PartsOf(x[branch.probe.plus]);
+    const Vector* minus = PartsOf(x[branch.probe.minus]);
+    SUREFLOW_EACH_PART {
+      const Vector flow = branch.flow + (plus[p] - minus[p]) * branch.probe.gain;
+      const Vector over = Larger(flow, -flow) - branch.limit;
+      where[p] = over > worst[p] ? here : where[p];
+      worst[p] = Larger(over, worst[p]);
+    }
+    here += 1;
+  }
+  SUREFLOW_EACH_PART {
+    PartsOf(excess)[p] = worst[p];
+    PartsOf(place)[p] = where[p];
+  }
+}
+
 void SumsOfExcess(std::span<const WatchedBranch> watched, const double* spread, const LaneValues* x,
                   std::span<const LaneValues> scales, const LaneValues* doubts, LaneValues* sums) {
   for (size_t b = 0; b < watched.size(); ++b) {
@@ -80,4 +103,4 @@ void SumsOfExcess(std::span<const WatchedBranch> watched, const double* spread, 
   }
 }
 
-constexpr LaneKernels kKernels = {SolveLanes, SumOfExcess, SumsOfExcess};
+constexpr LaneKernels kKernels = {SolveLanes, SumOfExcess, WorstExcess, SumsOfExcess};

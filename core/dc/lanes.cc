@@ -14,6 +14,7 @@ namespace {
 struct LaneKernels {
   void (*solve)(const DcFactors&, LaneValues*, uint8_t*);
   void (*sum)(std::span<const WatchedBranch>, const LaneValues*, const LaneValues&, LaneValues&);
+  void (*worst)(std::span<const WatchedBranch>, const LaneValues*, LaneValues&, LaneValues&);
   void (*sums)(std::span<const WatchedBranch>, const double*, const LaneValues*,
                std::span<const LaneValues>, const LaneValues*, LaneValues*);
 };
@@ -59,8 +60,8 @@ VectorSet WidestVectorSet() {
 std::vector<WatchedBranch> WatchedBranches(const DcFactors& factors, std::span<const double> flows,
                                            std::span<const double> limits) {
   std::vector<WatchedBranch> watched;
-  for (size_t b = 0; b < limits.size(); ++b) {
-    if (std::isfinite(limits[b])) watched.push_back({factors.probe(b), flows[b], limits[b]});
+  for (int b = 0; b < std::ssize(limits); ++b) {
+    if (std::isfinite(limits[b])) watched.push_back({factors.probe(b), flows[b], limits[b], b});
   }
   return watched;
 }
@@ -83,6 +84,11 @@ LaneValues FlowLanes::SumOfExcess(std::span<const WatchedBranch> watched,
   LaneValues sum;
   KernelsFor(vectors_).sum(watched, x_.data(), scale, sum);
   return sum;
+}
+
+void FlowLanes::WorstExcess(std::span<const WatchedBranch> watched, LaneValues& excess,
+                            LaneValues& place) const {
+  KernelsFor(vectors_).worst(watched, x_.data(), excess, place);
 }
 
 void FlowLanes::SumsOfExcess(std::span<const WatchedBranch> watched, std::span<const double> spread,

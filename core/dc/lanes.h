@@ -23,6 +23,7 @@ struct WatchedBranch {
   DcFactors::Probe probe;
   double flow = 0;  // Before the change.
   double limit = 0;
+  int branch = 0;
 };
 
 // The branches that have a finite limit, in the grid's order.
@@ -62,6 +63,9 @@ class FlowLanes {
 
   // The sum of Excess(flow + scale * change, limit) over the branches.
   LaneValues SumOfExcess(std::span<const WatchedBranch> watched, const LaneValues& scale) const;
+  // The greatest |flow + change| - limit, and its place in `watched`.
+  void WorstExcess(std::span<const WatchedBranch> watched, LaneValues& excess,
+                   LaneValues& place) const;
   // For each k, the sum of max(0, |flow + scales[k] * change| + doubts[k] * spread - limit), where
   // `spread` has one entry for each branch.
   void SumsOfExcess(std::span<const WatchedBranch> watched, std::span<const double> spread,

@@ -77,7 +77,7 @@ class EventMaker {
   std::vector<std::vector<EdgeId>> edges_at_;
 };
 
-std::vector<Named> UsualOutages(const Network& network, const DcGrid& grid) {
+std::vector<Named> UsualOutages(const Network& network, const DcGrid& grid, bool failing_nodes) {
   std::vector<Named> chosen;
   const auto is_star = [&](NodeId node) { return network.node(node).kind == NodeKind::kStar; };
   for (int e = 0; e < network.num_edges(); ++e) {
@@ -91,7 +91,8 @@ std::vector<Named> UsualOutages(const Network& network, const DcGrid& grid) {
     chosen.push_back({Named::kEdge, e});
   }
   for (const DcGrid::Bus& bus : grid.buses) {
-    if (is_star(bus.node)) chosen.push_back({Named::kNode, Index(bus.node)});
+    if (is_star(bus.node) || (failing_nodes && network.node(bus.node).chance.down > 0))
+      chosen.push_back({Named::kNode, Index(bus.node)});
   }
   for (int g = 0; g < network.num_groups(); ++g) {
     if (network.groups()[g].chance.up > 0) chosen.push_back({Named::kGroup, g});
@@ -144,7 +145,7 @@ absl::StatusOr<std::vector<OutageEvent>> ChooseOutages(const Network& network, c
         names.One(name, Named::kEdge | Named::kNode | Named::kGroup, "`edges`"));
   }
   SortAndThin(chosen);
-  if (chosen.empty() && events.empty()) chosen = UsualOutages(network, grid);
+  if (chosen.empty() && events.empty()) chosen = UsualOutages(network, grid, choice.failing_nodes);
   events.reserve(events.size() + chosen.size());
   for (const Named member : chosen) events.push_back(maker.Make({member}));
   if (choice.branches_only) {

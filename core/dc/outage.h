@@ -41,6 +41,7 @@ struct OutageChoice {
   std::span<const std::string> names;
   std::span<const ListedContingency> list;
   bool branches_only = false;  // Leaves out the events that hold a generator.
+  bool failing_nodes = false;  // The usual events include every node that can fail.
 };
 
 // In the list's order, or else edges, nodes and groups, each in the network's. Adds to `warnings`.

@@ -105,10 +105,9 @@ class Profiler {
         }
       }
       lanes.Solve();
-      for (int b = 0, w = 0; b < grid_.num_branches(); ++b) {
-        if (!std::isfinite(base_.limits[b])) continue;
+      for (size_t w = 0; w < spread_.size(); ++w) {
+        const int b = base_.watched[w].branch;
         for (int lane = 0; lane < count; ++lane) spread_[w] += std::abs(lanes.Change(lane, b));
-        ++w;
       }
     }
   }
