@@ -13,6 +13,32 @@ absl::Status Fault(const std::string& what) {
   return absl::InternalError("the flow failed its check: " + what + "; please report this");
 }
 
+Chance ChanceOfCarrying(const Network& network, EdgeId edge, Amount amount) {
+  Chance chance = network.edge(edge).chance;
+  for (const PartialState& state : network.states(edge)) {
+    if (state.capacity >= amount) break;
+    chance = {chance.up - state.probability, chance.down + state.probability};
+  }
+  return chance;
+}
+
+absl::Status PayGroups(const Network& network, const std::vector<Amount>& flow,
+                       CheckedFlow& checked) {
+  for (int i = 0; i < network.num_groups(); ++i) {
+    const Group& group = network.groups()[i];
+    const auto edge_used = [&](EdgeId id) { return flow[Index(id)] != 0; };
+    const auto node_used = [&](NodeId id) { return checked.through_node[Index(id)] != 0; };
+    if (std::ranges::none_of(group.edges, edge_used) &&
+        std::ranges::none_of(group.nodes, node_used)) {
+      continue;
+    }
+    if (group.chance.up == 0) return Fault("group " + Quoted(network.name(GroupId(i))) + " is out");
+    checked.groups.push_back(GroupId(i));
+    checked.log_reliability -= group.chance.weight();
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<CheckedFlow> CheckFlow(const Network& network, const std::vector<Amount>& flow,
@@ -29,11 +55,12 @@ absl::StatusOr<CheckedFlow> CheckFlow(const Network& network, const std::vector<
     };
     const Amount amount = std::abs(flow[i]);
     if (edge.chance.up == 0) return fault(" is absent");
-    if (amount > edge.capacity) return fault(" is over its capacity");
+    const Chance chance = ChanceOfCarrying(network, EdgeId(i), amount);
+    if (amount > edge.capacity || !(chance.up > 0)) return fault(" is over its capacity");
     if (flow[i] < 0 && edge.directed) return fault(" is used backwards");
     out[Index(flow[i] > 0 ? edge.from : edge.to)] += amount;
     in[Index(flow[i] > 0 ? edge.to : edge.from)] += amount;
-    checked.log_reliability -= edge.chance.weight();
+    checked.log_reliability -= chance.weight();
   }
 
   std::vector<int> role(network.num_nodes(), 0);
@@ -56,6 +83,7 @@ absl::StatusOr<CheckedFlow> CheckFlow(const Network& network, const std::vector<
     checked.log_reliability -= node.chance.weight();
   }
   if (sent != value) return Fault(absl::StrFormat("it carries %d units, not %d", sent, value));
+  SUREFLOW_RETURN_IF_ERROR(PayGroups(network, flow, checked));
   return checked;
 }
 

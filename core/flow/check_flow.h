@@ -10,7 +10,10 @@ namespace sureflow {
 
 struct CheckedFlow {
   std::vector<Amount> through_node;
-  double log_reliability = 0;  // Of the edges and nodes that carry any flow.
+  // Of the edges and nodes that carry any flow, and of `groups`. An edge counts with the chance
+  // that it has the capacity for its amount.
+  double log_reliability = 0;
+  std::vector<GroupId> groups;  // Those with a member that carries flow, in rising order.
 };
 
 // Returns an INTERNAL error unless `flow`, one amount per edge, carries exactly `value` from the

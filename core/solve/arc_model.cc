@@ -4,12 +4,15 @@
 #include <utility>
 
 #include "core/network/scale.h"
+#include "core/solve/group_weights.h"
 
 namespace sureflow {
 namespace {
 
 // Lowers each arc leaving `node` to what the others can bring there, and each arc entering it to
-// what the others can take away. Returns whether anything changed.
+// what the others can take away:
+//   capacity(out) <= balance + sum(capacity(in), but for out's own reverse), and the mirror image.
+// Returns whether anything changed.
 bool TightenAt(const FlowGraph& links, int node, Amount balance, std::vector<Amount>& capacity) {
   bool changed = false;
   for (const int side : {0, 1}) {
@@ -47,7 +50,7 @@ ArcModel::ArcModel(const FlowGraph& links, const LinkFlow& flow) : balance(links
     capacity[arc] =
         std::min(links.Capacity(arc), total_supply - std::max(supply(to), demand(from)));
   }
-  constexpr int kMostPasses = 4;
+  constexpr int kMostPasses = 4;  // More: tighter capacities along long chains, a later start.
   bool changed = true;
   for (int pass = 0; changed && pass < kMostPasses; ++pass) {
     changed = false;
@@ -57,14 +60,26 @@ ArcModel::ArcModel(const FlowGraph& links, const LinkFlow& flow) : balance(links
   }
 
   std::vector<Link> arcs;
+  tolls.resize(links.num_groups());
   for (int arc = 0; arc < capacity.size(); ++arc) {
     if (capacity[arc] == 0) continue;
     const Link& link = links.link(LinkOf(arc));
     const int index = static_cast<int>(arcs.size());
-    arcs.push_back(
-        {links.From(arc), links.To(arc), capacity[arc], false, link.chance, link.weight});
+    arcs.push_back({links.From(arc), links.To(arc), capacity[arc], false, link.chance,
+                    internal::WeightWithShares(links, LinkOf(arc))});
+    own_weight.push_back(link.weight);
+    tolled.push_back(!links.groups_of(LinkOf(arc)).empty());
+    for (const int group : links.groups_of(LinkOf(arc))) tolls[group].push_back(index);
     origin.push_back(arc);
     twin.push_back(capacity[Reverse(arc)] == 0 ? -1 : index + (IsBackward(arc) ? -1 : 1));
+  }
+  first_toll = static_cast<int>(arcs.size());
+  for (const LinkGroup& group : links.groups()) {
+    arcs.push_back({0, 0, 1, false, group.chance, group.weight});
+    own_weight.push_back(group.weight);
+    tolled.push_back(true);
+    origin.push_back(0);
+    twin.push_back(-1);
   }
   graph = FlowGraph(links.num_nodes(), std::move(arcs));
 }
@@ -83,7 +98,7 @@ ArcModel ArcModel::Without(const std::vector<bool>& marked) const {
 
 LinkFlow ArcModel::ToLinkFlow(const LinkFlow& arc_flow, int num_links) const {
   LinkFlow flow(num_links);
-  for (int arc = 0; arc < num_arcs(); ++arc) {
+  for (int arc = 0; arc < first_toll; ++arc) {
     flow[LinkOf(origin[arc])] += IsBackward(origin[arc]) ? -arc_flow[arc] : arc_flow[arc];
   }
   return flow;

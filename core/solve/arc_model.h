@@ -1,6 +1,10 @@
 // The form that bounds are proved on: directed arcs only, and a balance at each node.
 //
 // Some lightest flow has no cycle, so the model may rule out every flow that has one.
+//
+// A group becomes a toll: a loop that carries nothing, and is open if any arc of a member is. Only
+// the linear relaxation reads tolls. For everything else each member's weight holds a share of its
+// groups', which understates the weight of a flow.
 #pragma once
 
 #include <vector>
@@ -30,6 +34,12 @@ struct ArcModel {
   std::vector<int> twin;        // Per arc, the other way of the same link, or -1.
   std::vector<Amount> balance;  // Per node, what must leave it less what enters.
   Amount total_supply = 0;
+
+  // Toll i is arc first_toll + i, and tolls[i] are its members' arcs, in rising order.
+  int first_toll = 0;
+  std::vector<std::vector<int>> tolls;
+  std::vector<double> own_weight;  // Per arc, without the shares.
+  std::vector<bool> tolled;        // Per arc, whether it is a toll or a member of one.
 };
 
 }  // namespace sureflow

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/flow/cycles.h"
+#include "core/flow/fold_groups.h"
 #include "core/solve/part_search.h"
 #include "core/solve/presolve.h"
 
@@ -94,6 +95,9 @@ class Engine {
     result.weight = problem_.graph.WeightOf(result.flow);
     result.bound =
         termination == Termination::kOptimal ? result.weight : std::min(bound_, result.weight);
+    double overshoot = 0;
+    for (const PartSearch& search : searches_) overshoot += search.overshoot();
+    if (overshoot > kOptimalityTolerance * weight_) result.bound = weight_ + overshoot;
     const BranchAndCut::Counts counts = Counts();
     result.work = {{"parts", static_cast<int64_t>(searches_.size())},
                    {"cuts", counts.cuts},
@@ -115,7 +119,11 @@ class Engine {
 
 SearchResult SolveAuto(const FlowProblem& problem, const AutoOptions& options, const Budget& budget,
                        const ProgressSink& progress) {
-  return Engine(problem, options, budget).Run(progress);
+  if (problem.graph.num_groups() == 0) return Engine(problem, options, budget).Run(progress);
+  const FlowProblem folded = internal::FoldGroups(problem).problem;
+  SearchResult result = Engine(folded, options, budget).Run(progress);
+  result.flow.resize(problem.graph.num_links());
+  return result;
 }
 
 }  // namespace sureflow

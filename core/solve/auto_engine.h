@@ -24,7 +24,9 @@ struct AutoOptions {
   int largest_tiny_part = 48;
 };
 
-// The result is never heavier than problem.flow, so a good flow there is a warm start.
+// The result is never heavier than problem.flow, so a good flow there is a warm start. It pays
+// for the graph's groups. A bound above its weight means that the search contradicted itself, which
+// the caller must report.
 SearchResult SolveAuto(const FlowProblem& problem, const AutoOptions& options, const Budget& budget,
                        const ProgressSink& progress = {});
 

@@ -1,10 +1,13 @@
 #include "core/solve/dual_ascent.h"
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
+#include <optional>
 #include <queue>
 #include <utility>
 
+#include "core/flow/fold_groups.h"
 #include "core/flow/residual.h"
 #include "core/solve/presolve.h"
 
@@ -23,6 +26,8 @@ class Ascender {
         member_(graph_.num_nodes(), -1),
         arc_onward_(graph_.num_nodes()) {
     for (const Link& arc : graph_.links()) result_.unpaid.push_back(arc.weight);
+    // The members' weights hold the tolls already.
+    std::fill(result_.unpaid.begin() + model.first_toll, result_.unpaid.end(), 0);
     for (const Amount balance : model.balance) excess_.push_back(flip_ == 1 ? -balance : balance);
   }
 
@@ -87,6 +92,8 @@ class Ascender {
     }
   }
 
+  // Every flow has sum(share(arc) y(arc)) >= 1 over the cut. So the bound may rise by as much as
+  // leaves unpaid(arc) - rise * share(arc) >= 0 on each arc.
   void Charge() {
     const auto share = [&, shortage = shortage_](int arc) {
       return static_cast<double>(std::min(residual_.spare(arc), shortage)) /
@@ -107,6 +114,7 @@ class Ascender {
 
   bool Augment(int supply, int root) {
     const auto onward = [&](int node) { return graph_.To(arc_onward_[node] ^ flip_); };
+    assert(excess_[supply] > 0 && excess_[root] < 0);
     Amount amount = std::min(excess_[supply], -excess_[root]);
     for (int node = supply; node != root; node = onward(node)) {
       amount = std::min(amount, residual_.spare(arc_onward_[node]));
@@ -144,7 +152,10 @@ Ascent AscendDual(const ArcModel& model, const AscentOptions& options, const Bud
 }
 
 double QuickBound(const FlowProblem& problem, const Budget& budget) {
-  const Presolved presolved(problem.graph, problem.flow);
+  std::optional<FlowProblem> folded;
+  if (problem.graph.num_groups() > 0) folded = internal::FoldGroups(problem).problem;
+  const FlowProblem& plain = folded ? *folded : problem;
+  const Presolved presolved(plain.graph, plain.flow);
   double bound = presolved.fixed_weight();
   for (const Subproblem& part : presolved.parts()) {
     if (budget.Expired()) break;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "core/solve/search.h"
 
@@ -10,13 +11,16 @@ namespace sureflow {
 
 Incumbent::Incumbent(const FlowGraph& graph, LinkFlow flow)
     : graph_(graph), flow_(std::move(flow)), weight_(graph.WeightOf(flow_)) {
-  for (const Link& link : graph.links()) {
-    if (link.weight > 0 && (step_ == 0 || link.weight < step_)) step_ = link.weight;
-  }
-  const auto is_multiple = [&](const Link& link) {
-    return std::abs(std::remainder(link.weight, step_)) <= 1e-13 * link.weight;
+  std::vector<double> weights;
+  for (const Link& link : graph.links()) weights.push_back(link.weight);
+  for (const LinkGroup& group : graph.groups()) weights.push_back(group.weight);
+  std::erase(weights, 0);
+  if (weights.empty()) return;
+  step_ = std::ranges::min(weights);
+  const auto is_multiple = [&](double weight) {
+    return std::abs(std::remainder(weight, step_)) <= 1e-13 * weight;
   };
-  if (step_ > 0 && !std::ranges::all_of(graph.links(), is_multiple)) step_ = 0;
+  if (!std::ranges::all_of(weights, is_multiple)) step_ = 0;
 }
 
 double Incumbent::cutoff() const {

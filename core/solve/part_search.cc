@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "absl/cleanup/cleanup.h"
 #include "core/base/parallel.h"
 #include "core/solve/dual_ascent.h"
 #include "core/solve/tiny_search.h"
@@ -11,14 +12,17 @@
 namespace sureflow {
 namespace {
 
+// Raising any of these three gives a better first bound or flow, and gives it later.
 constexpr int kLargestLocalSet = 20;  // Nodes in a set of the first dual ascent.
 constexpr int64_t kAscentWorkPerArc = 215;
 constexpr int kFirstScalings = 3;
-constexpr double kTurnGrowth = 0.5;       // A turn, as a share of all work before it.
-constexpr double kHeuristicShare = 0.17;  // Of a turn, after a success.
-constexpr double kHeuristicDecay = 0.28;  // Per turn without one.
+// A turn, as a share of all work before it. Higher: fewer switches, and later news for each side.
+constexpr double kTurnGrowth = 0.5;
+// The heuristics' share of a turn. Higher: better flows at a time limit, and slower proofs.
+constexpr double kHeuristicShare = 0.17;  // After a success.
+constexpr double kHeuristicDecay = 0.28;  // Its factor for each turn without one.
 constexpr double kLeastHeuristicShare = 0.03;
-constexpr double kHopelessShare = 0.3;  // With a wide gap left after much work.
+constexpr double kHopelessShare = 0.3;  // With a gap of kWideGap left after kMuchWork.
 constexpr double kWideGap = 0.05;
 constexpr double kMuchWork = 1e8;
 
@@ -34,7 +38,10 @@ PartSearch::PartSearch(const Subproblem& part, int largest_tiny, const Budget& b
 void PartSearch::Step() {
   if (rounds_++ == 0) {
     Start();
+    firm_bound_ = bound_;
   } else {
+    // Branch and cut speaks only of flows under the cutoff.
+    firm_bound_ = std::max(firm_bound_, std::min(bound_, incumbent_.cutoff()));
     Round();
   }
   work_ = counts().work;
@@ -47,7 +54,8 @@ void PartSearch::Step() {
 
 void PartSearch::Start() {
   constexpr int kMostTrials = 3000;  // About as long as the rest takes to get going.
-  if (graph_.num_links() <= largest_tiny_ && SearchTiny(graph_, incumbent_, kMostTrials)) {
+  if (graph_.num_links() <= largest_tiny_ && graph_.num_groups() == 0 &&
+      SearchTiny(graph_, incumbent_, kMostTrials)) {
     bound_ = incumbent_.weight();
     return;
   }
@@ -123,8 +131,8 @@ void PartSearch::Round() {
     // The others keep busy for as long as worker 0 does.
     RunOnThreads(threads, [&](int worker) {
       if (worker == 0) {
+        const absl::Cleanup release_the_others = [&] { over = true; };
         exact_->Run(0, turn);
-        over = true;
         return;
       }
       do {

@@ -2,6 +2,7 @@
 // Turns are counted in work, not time, so on one thread a search that ends always ends the same.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -27,6 +28,9 @@ class PartSearch {
   const Incumbent& incumbent() const { return incumbent_; }
   bool proved() const { return bound_ >= incumbent_.cutoff(); }
   double bound() const { return proved() ? incumbent_.weight() : bound_; }
+  // By how much a bound that was proved earlier exceeds the flow's weight. Above rounding, that
+  // shows a fault.
+  double overshoot() const { return std::max(0.0, firm_bound_ - incumbent_.weight()); }
   int64_t work() const { return work_; }
   // Whether the proof has no memory to go on with, and the heuristics have long found nothing.
   bool exhausted() const { return exact_ && exact_->out_of_memory() && idle_rounds_ > 200; }
@@ -43,6 +47,7 @@ class PartSearch {
   std::optional<ArcModel> model_;
   Incumbent incumbent_;
   double bound_ = 0;
+  double firm_bound_ = 0;  // It holds for every flow.
   std::vector<std::unique_ptr<Improver>> improvers_;
   std::unique_ptr<BranchAndCut> exact_;
   BranchAndCut::Counts counts_;

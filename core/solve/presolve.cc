@@ -1,19 +1,66 @@
 #include "core/solve/presolve.h"
 
 #include <algorithm>
+#include <cassert>
+#include <map>
 #include <utility>
 
+#include "core/base/disjoint_sets.h"
 #include "core/flow/cycles.h"
 #include "core/flow/residual.h"
 #include "core/solve/components.h"
 
 namespace sureflow {
+namespace {
+
+// By group, whether it is still to be decided: it has a weight, and no flow outside `blocks` has
+// paid that.
+std::vector<bool> OpenGroups(const FlowGraph& graph, LinkFlow flow,
+                             const std::vector<std::vector<int>>& blocks) {
+  for (const std::vector<int>& block : blocks) {
+    for (const int link : block) flow[link] = 0;
+  }
+  std::vector<bool> open;
+  for (const LinkGroup& group : graph.groups()) {
+    open.push_back(group.weight > 0 &&
+                   std::ranges::none_of(group.links, [&](int link) { return flow[link] != 0; }));
+  }
+  return open;
+}
+
+void JoinBlocksOfOneGroup(const FlowGraph& graph, const std::vector<bool>& open,
+                          std::vector<std::vector<int>>& blocks) {
+  const int count = static_cast<int>(blocks.size());
+  DisjointSets sets(count);
+  std::vector<int> last_block(graph.num_groups(), -1);
+  for (int block = 0; block < count; ++block) {
+    for (const int link : blocks[block]) {
+      for (const int group : graph.groups_of(link)) {
+        const int other = std::exchange(last_block[group], block);
+        if (open[group] && other >= 0) sets.Join(block, other);
+      }
+    }
+  }
+  for (int block = 0; block < count; ++block) {
+    if (sets.Find(block) == block) continue;
+    std::vector<int>& joined = blocks[sets.Find(block)];
+    joined.insert(joined.end(), blocks[block].begin(), blocks[block].end());
+    blocks[block].clear();
+  }
+  std::erase_if(blocks, [](const std::vector<int>& block) { return block.empty(); });
+}
+
+}  // namespace
 
 // Turns one block after another into a Subproblem, merging its chains.
 class Presolved::PartBuilder {
  public:
-  PartBuilder(const FlowGraph& graph, Presolved& out)
-      : graph_(graph), out_(out), nodes_(graph.num_nodes()), done_(graph.num_links()) {}
+  PartBuilder(const FlowGraph& graph, const std::vector<bool>& open_groups, Presolved& out)
+      : graph_(graph),
+        open_groups_(open_groups),
+        out_(out),
+        nodes_(graph.num_nodes()),
+        done_(graph.num_links()) {}
 
   void Add(const std::vector<int>& block) {
     for (const int link : block) {
@@ -34,7 +81,10 @@ class Presolved::PartBuilder {
         if (!done_[link] && !nodes_[graph_.From(arc)].InChain()) AddChain(arc);
       }
     }
-    out_.parts_.push_back({FlowGraph(num_nodes_, links_), flow_});
+    // A block without an end to start from would be a ring, whose flow is a cycle or nothing.
+    assert(std::ranges::all_of(block, [&](int link) { return done_[link]; }));
+    std::vector<LinkGroup> groups = TakeGroups();
+    out_.parts_.push_back({FlowGraph(num_nodes_, links_, std::move(groups)), flow_});
   }
 
  private:
@@ -50,6 +100,22 @@ class Presolved::PartBuilder {
   int IndexOf(int node) {
     if (nodes_[node].index < 0) nodes_[node].index = num_nodes_++;
     return nodes_[node].index;
+  }
+
+  // A group that has come down to one link becomes part of that link's weight.
+  std::vector<LinkGroup> TakeGroups() {
+    std::vector<LinkGroup> groups;
+    for (auto& [index, members] : std::exchange(members_of_group_, {})) {
+      const LinkGroup& group = graph_.groups()[index];
+      members.erase(std::unique(members.begin(), members.end()), members.end());
+      if (members.size() > 1) {
+        groups.push_back({std::move(members), group.chance, group.weight});
+        continue;
+      }
+      links_[members[0]].chance = Both(links_[members[0]].chance, group.chance);
+      links_[members[0]].weight += group.weight;
+    }
+    return groups;
   }
 
   void AddChain(int first) {
@@ -71,6 +137,10 @@ class Presolved::PartBuilder {
       merged.chance = Both(merged.chance, link.chance);
       merged.weight += link.weight;
       done_[LinkOf(arc)] = true;
+      for (const int group : graph_.groups_of(LinkOf(arc))) {
+        if (open_groups_[group])
+          members_of_group_[group].push_back(static_cast<int>(links_.size()));
+      }
       out_.members_.push_back(
           {arc, static_cast<int>(out_.parts_.size()), static_cast<int>(links_.size())});
     }
@@ -79,11 +149,13 @@ class Presolved::PartBuilder {
   }
 
   const FlowGraph& graph_;
+  const std::vector<bool>& open_groups_;
   Presolved& out_;
   std::vector<NodeFacts> nodes_;
   std::vector<bool> done_;
   std::vector<int> chain_;
   std::vector<Link> links_;
+  std::map<int, std::vector<int>> members_of_group_;  // Among links_, in rising order.
   LinkFlow flow_;
   int num_nodes_ = 0;
 };
@@ -98,13 +170,18 @@ Presolved::Presolved(const FlowGraph& graph, LinkFlow flow) : flow_(std::move(fl
     movable.push_back(link.capacity > 0 && component[link.tail] == component[link.head]);
   }
   std::vector<std::vector<int>> blocks = Blocks(graph, movable);
-  std::erase_if(blocks, [&](const std::vector<int>& block) {
-    const auto costs = [&](int link) { return flow_[link] != 0 && graph.link(link).weight > 0; };
-    return block.size() == 1 || std::ranges::none_of(block, costs);
-  });
+  std::erase_if(blocks, [](const std::vector<int>& block) { return block.size() == 1; });
+  const std::vector<bool> open = OpenGroups(graph, flow_, blocks);
+  const auto costs = [&](int link) {
+    return flow_[link] != 0 &&
+           (graph.link(link).weight > 0 ||
+            std::ranges::any_of(graph.groups_of(link), [&](int group) { return open[group]; }));
+  };
+  std::erase_if(blocks, [&](const auto& block) { return std::ranges::none_of(block, costs); });
+  if (graph.num_groups() > 0) JoinBlocksOfOneGroup(graph, open, blocks);
   std::ranges::stable_sort(blocks, {}, &std::vector<int>::size);
 
-  PartBuilder builder(graph, *this);
+  PartBuilder builder(graph, open, *this);
   for (const std::vector<int>& block : blocks) builder.Add(block);
   for (const Member& member : members_) flow_[LinkOf(member.arc)] = 0;
   fixed_weight_ = graph.WeightOf(flow_);

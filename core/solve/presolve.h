@@ -1,7 +1,8 @@
 // Splits "the lightest flow with the same balances as this one" into small independent parts.
 //
 // Any two such flows differ by residual cycles. So a link on no such cycle keeps its amount, the
-// blocks of the remaining links are separate problems, and links in series act as one.
+// blocks of the remaining links are separate problems, and links in series act as one. A group that
+// such a fixed link uses is paid for already. Any other keeps the blocks of its members together.
 //
 // Cost: O(m log m).
 #pragma once
@@ -21,7 +22,7 @@ class Presolved {
  public:
   Presolved(const FlowGraph& graph, LinkFlow flow);
 
-  // The weight of the links outside the parts, which no flow can avoid.
+  // The weight of the links outside the parts and of their groups, which no flow can avoid.
   double fixed_weight() const { return fixed_weight_; }
   // Smallest first.
   const std::vector<Subproblem>& parts() const { return parts_; }

@@ -1,6 +1,7 @@
 #include "core/solve/reroute.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <functional>
 #include <limits>
@@ -20,7 +21,15 @@ Rerouter::Rerouter(const FlowGraph& graph, LinkFlow flow)
 }
 
 void Rerouter::Reset(const LinkFlow& flow) {
+  users_.clear();
+  dues_.clear();
   for (int link = 0; link < graph_->num_links(); ++link) Write(link, flow[link]);
+  if (graph_->num_groups() > 0) dues_.resize(graph_->num_links());
+  for (const LinkGroup& group : graph_->groups()) {
+    users_.push_back(
+        std::ranges::count_if(group.links, [&](int link) { return flow_[link] != 0; }));
+    for (const int link : group.links) dues_[link] += users_.back() == 0 ? group.weight : 0;
+  }
   weight_ = graph_->WeightOf(flow_);
   changes_.clear();
   work_ += graph_->num_links();
@@ -28,10 +37,35 @@ void Rerouter::Reset(const LinkFlow& flow) {
 
 void Rerouter::Write(int link, Amount amount) {
   const Link& data = graph_->link(link);
-  weight_ += data.weight * ((amount != 0 ? 1 : 0) - (flow_[link] != 0 ? 1 : 0));
+  const int change = (amount != 0 ? 1 : 0) - (flow_[link] != 0 ? 1 : 0);
+  weight_ += data.weight * change;
+  if (!users_.empty() && change != 0) CountUse(link, change);
   flow_[link] = amount;
   spare_[2 * link] = data.capacity - amount;
   spare_[2 * link + 1] = (data.undirected ? data.capacity : 0) + amount;
+}
+
+void Rerouter::CountUse(int link, int change) {
+  for (const int index : graph_->groups_of(link)) {
+    users_[index] += change;
+    assert(users_[index] >= 0);
+    if (users_[index] != (change > 0 ? 1 : 0)) continue;
+    const LinkGroup& group = graph_->groups()[index];
+    weight_ += change * group.weight;
+    for (const int member : group.links) {
+      dues_[member] = std::max(0.0, dues_[member] - change * group.weight);
+    }
+    work_ += std::ssize(group.links) / 4;
+  }
+}
+
+// Its weight, and its share of its groups among their members in use.
+double Rerouter::Saving(int link) const {
+  double weight = graph_->link(link).weight;
+  for (const int group : graph_->groups_of(link)) {
+    weight += graph_->groups()[group].weight / std::max(users_[group], 1);
+  }
+  return weight;
 }
 
 void Rerouter::Set(int link, Amount amount) {
@@ -46,10 +80,10 @@ void Rerouter::Undo(size_t count) {
 }
 
 double Rerouter::ChainWeight(int link) const {
-  constexpr int kLongestChain = 32;
+  constexpr int kLongestChain = 32;  // Higher: truer savings on long paths, slower moves.
   const Amount amount = std::abs(flow_[link]);
   const int arc = 2 * link + (flow_[link] < 0 ? 1 : 0);
-  double weight = graph_->link(link).weight;
+  double weight = Saving(link);
   for (const int sign : {1, -1}) {
     int node = sign > 0 ? graph_->To(arc) : graph_->From(arc);
     for (int length = 0; length < kLongestChain; ++length) {
@@ -58,7 +92,7 @@ double Rerouter::ChainWeight(int link) const {
       const auto next = std::ranges::find_if(
           steps, [&](FlowGraph::Step step) { return Along(step.arc) == sign * amount; });
       if (next == steps.end()) break;
-      weight += graph_->link(LinkOf(next->arc)).weight;
+      weight += Saving(LinkOf(next->arc));
       node = next->to;
     }
   }
@@ -81,7 +115,7 @@ bool Rerouter::Empty(int link, double allowance, double least_share, int most_pa
     for (const int arc : path_) amount = std::min(amount, spare_[arc]);
     for (const int arc : path_) {
       const int used = LinkOf(arc);
-      if (flow_[used] == 0) allowance -= price_[used];
+      if (flow_[used] == 0) allowance -= PriceToOpen(used);
       Set(used, flow_[used] + (IsBackward(arc) ? -amount : amount));
     }
     left -= amount;
@@ -124,7 +158,7 @@ bool Rerouter::FindPath(int from, int to, Amount wanted, Amount least, double al
       if (spare < least) continue;
       double reach = distance + hop_cost_;
       if (flow_[LinkOf(arc)] == 0) {
-        const double price = price_[LinkOf(arc)];
+        const double price = PriceToOpen(LinkOf(arc));
         reach += spare >= wanted ? price
                                  : price * static_cast<double>(wanted) / static_cast<double>(spare);
       }

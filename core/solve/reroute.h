@@ -1,5 +1,6 @@
 // The basic move of local search: take flow off one link and send it along cheapest residual
-// paths, where a link in use costs nothing and an unused one its weight. Moves can be undone.
+// paths, where a link in use costs nothing and an unused one its weight, with that of its
+// groups that are not in use. Moves can be undone.
 //
 // Method: Dijkstra's search from both ends, so that a move costs only what is near the link.
 #pragma once
@@ -35,7 +36,8 @@ class Rerouter {
   // emptying it can save.
   double ChainWeight(int link) const;
 
-  // What searches take an unused link to cost; its weight unless set. Infinity bars it.
+  // What searches take an unused link to cost, besides its groups; its weight unless set. Infinity
+  // bars it.
   double price(int link) const { return price_[link]; }
   void SetPrice(int link, double price) { price_[link] = price; }
 
@@ -58,7 +60,10 @@ class Rerouter {
 
   Amount Along(int arc) const { return IsBackward(arc) ? -flow_[LinkOf(arc)] : flow_[LinkOf(arc)]; }
   void Write(int link, Amount amount);
+  void CountUse(int link, int change);
   void Set(int link, Amount amount);
+  double PriceToOpen(int link) const { return price_[link] + (dues_.empty() ? 0 : dues_[link]); }
+  double Saving(int link) const;
   bool FindPath(int from, int to, Amount wanted, Amount least, double allowance);
 
   const FlowGraph* graph_;
@@ -66,7 +71,9 @@ class Rerouter {
   double weight_ = 0;
   std::vector<Amount> spare_;
   std::vector<double> price_;
-  double hop_cost_ = 0;  // Tiny; among free paths it favours the short ones.
+  std::vector<int> users_;    // By group: its members in use.
+  std::vector<double> dues_;  // By link: the weight of its groups without users. Empty if no group.
+  double hop_cost_ = 0;       // Tiny; among free paths it favours the short ones.
   std::vector<Change> changes_;
   Side sides_[2];
   uint32_t search_ = 0;

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <iterator>
 #include <limits>
+#include <utility>
 
 #include "core/base/status.h"
 #include "core/flow/check_flow.h"
+#include "core/flow/fold_groups.h"
 #include "core/solve/auto_engine.h"
 #include "core/solve/published/alternatives.h"
 #include "core/solve/published/nwce.h"
@@ -18,6 +21,7 @@ namespace sureflow {
 namespace {
 
 // Kept back from the search, to wind it up and to check and write its answer within the budget.
+// Higher: fewer late answers, from a shorter search.
 constexpr double kSecondsKeptPerLink = 1.5e-6;
 constexpr double kLargestShareKept = 0.03;
 
@@ -95,9 +99,58 @@ RegionSolver SolverFor(SolveAlgorithm algorithm, Target target) {
   };
 }
 
+// The papers' methods know only links that fail on their own, so each group must become one.
+absl::StatusOr<FlowProblem> WithoutGroups(const Network& network, const FlowProblem& problem,
+                                          const SolveOptions& options) {
+  internal::FoldedProblem folded = internal::FoldGroups(problem);
+  if (!folded.group_origin.empty()) {
+    return BadInput(
+        "the published methods take a group only if its members are parallel edges, or arcs with "
+        "one tail or one head, and it does not cut across another group; group %s is not so; set "
+        "`algorithm` to auto",
+        Quoted(network.name(GroupId(folded.group_origin[0]))));
+  }
+  if (options.alternatives > 0 && folded.problem.flow.size() > problem.flow.size()) {
+    return BadInput(
+        "the published methods cannot list `alternatives` on a network with groups; set "
+        "`algorithm` to auto");
+  }
+  return std::move(folded.problem);
+}
+
+absl::StatusOr<PlanList> SearchPlans(const FlowProblem& problem, const SolveOptions& options,
+                                     const Budget& budget, const ProgressSink& progress) {
+  const Target target = TargetOf(options);
+  const RegionSolver method = SolverFor(options.algorithm, target);
+  absl::Status fault;
+  const RegionSolver solver = [&](const auto&... arguments) {
+    SearchResult found = method(arguments...);
+    if (found.bound > found.weight * (1 + 4 * kOptimalityTolerance)) {
+      fault = absl::InternalError(absl::StrFormat(
+          "the search proved that no flow has a log reliability above %s, and found one of %s; "
+          "please report this",
+          Decimal(-found.bound), Decimal(-found.weight)));
+    }
+    return found;
+  };
+  PlanList list;
+  if (options.alternatives > 0) {
+    list = FindPlans(problem, options.alternatives, target.gap, solver, budget, progress);
+  } else {
+    SearchResult found =
+        solver(problem, 0, std::numeric_limits<double>::infinity(), budget, progress);
+    list = {{{std::move(found.flow), {}, found.weight, found.bound}},
+            found.termination,
+            std::move(found.work)};
+  }
+  SUREFLOW_RETURN_IF_ERROR(fault);
+  return list;
+}
+
 // Restates a flow on the network, and takes its reliability from the independent checker.
 absl::StatusOr<Alternative> Check(const Network& network, const FlowModel& model,
-                                  const LinkFlow& flow, double weight, double bound) {
+                                  const LinkFlow& flow, double weight, double bound,
+                                  std::vector<GroupId>* groups) {
   Alternative plan;
   plan.flow = model.ToEdgeFlow(flow);
   SUREFLOW_ASSIGN_OR_RETURN(const CheckedFlow checked,
@@ -109,6 +162,7 @@ absl::StatusOr<Alternative> Check(const Network& network, const FlowModel& model
         absl::StrFormat("the flow's log reliability is %s, but the search put it between %s and %s",
                         Decimal(checked.log_reliability), Decimal(-weight), Decimal(-bound)));
   }
+  if (groups != nullptr) *groups = checked.groups;
   plan.proven = bound >= weight;
   plan.log_reliability = checked.log_reliability;
   plan.log_reliability_bound =
@@ -123,7 +177,10 @@ ElementSet OnlyIn(const Plan& plan, const Plan& other, const FlowModel& model) {
   for (const int link : links) {
     if (const auto edge = model.EdgeOfLink(link)) elements.edges.push_back(*edge);
     if (const auto node = model.NodeOfLink(link)) elements.nodes.push_back(*node);
+    if (const auto edge = model.RungOfLink(link)) elements.edges.push_back(*edge);
   }
+  std::ranges::sort(elements.edges);
+  elements.edges.erase(std::ranges::unique(elements.edges).begin(), elements.edges.end());
   return elements;
 }
 
@@ -170,20 +227,13 @@ absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& op
   SUREFLOW_RETURN_IF_ERROR(Validate(options));
   SUREFLOW_ASSIGN_OR_RETURN(const FlowModel model, FlowModel::Create(network, budget));
   SUREFLOW_RETURN_IF_ERROR(model.RequireDemandMet(network));
-  const Target target = TargetOf(options);
-  const RegionSolver solver = SolverFor(options.algorithm, target);
-  const Budget search = ForSearch(budget, model.problem());
-
-  PlanList list;
-  if (options.alternatives > 0) {
-    list = FindPlans(model.problem(), options.alternatives, target.gap, solver, search, progress);
-  } else {
-    SearchResult found =
-        solver(model.problem(), 0, std::numeric_limits<double>::infinity(), search, progress);
-    list = {{{std::move(found.flow), {}, found.weight, found.bound}},
-            found.termination,
-            std::move(found.work)};
+  std::optional<FlowProblem> folded;
+  if (options.algorithm != SolveAlgorithm::kAuto && network.num_groups() > 0) {
+    SUREFLOW_ASSIGN_OR_RETURN(folded, WithoutGroups(network, model.problem(), options));
   }
+  SUREFLOW_ASSIGN_OR_RETURN(PlanList list,
+                            SearchPlans(folded ? *folded : model.problem(), options,
+                                        ForSearch(budget, model.problem()), progress));
 
   SolveAnswer answer = {.flow_value = model.problem().demand,
                         .termination = list.termination,
@@ -191,11 +241,14 @@ absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& op
                         .warnings = model.warnings()};
   for (const Plan& plan : list.plans) {
     SUREFLOW_ASSIGN_OR_RETURN(Alternative checked,
-                              Check(network, model, plan.flow, plan.weight, plan.bound));
+                              Check(network, model, plan.flow, plan.weight, plan.bound,
+                                    answer.alternatives.empty() ? &answer.groups : nullptr));
     checked.added = OnlyIn(plan, list.plans.front(), model);
     checked.dropped = OnlyIn(list.plans.front(), plan, model);
     answer.alternatives.push_back(std::move(checked));
   }
+  std::ranges::stable_sort(answer.groups, std::greater(),
+                           [&](GroupId id) { return network.group(id).chance.down; });
   const Alternative& best = answer.alternatives.front();
   answer.flow = best.flow;
   answer.log_reliability = best.log_reliability;

@@ -40,8 +40,10 @@ struct Alternative {
   double log_reliability = 0;
   double log_reliability_bound = 0;  // No plan but those listed before it does better.
   bool proven = false;               // So its rank is right.
-  ElementSet added;                  // Fallible elements that it uses and the first plan does not,
-  ElementSet dropped;                // and the other way round.
+  // Fallible elements that it uses and the first plan does not, and the other way round. An edge is
+  // also listed if it needs more than a partial state that does for the other plan.
+  ElementSet added;
+  ElementSet dropped;
 };
 
 struct SolveAnswer {
@@ -53,10 +55,11 @@ struct SolveAnswer {
   std::vector<Alternative> alternatives;  // Best first; the first is `flow`.
   std::vector<WorkCount> work;
   std::vector<std::string> warnings;
+  std::vector<GroupId> groups;  // Those that `flow` depends on, the likeliest to strike first.
 };
 
-// Fails on bad options, on a demand above the maximum flow, and if the budget ends before there is
-// any flow.
+// Fails on bad options, on a demand above the maximum flow, on groups that a published method
+// cannot take, and if the budget ends before there is any flow.
 absl::StatusOr<SolveAnswer> Solve(const Network& network, const SolveOptions& options,
                                   const Budget& budget, const ProgressSink& progress = {});
 

@@ -1,6 +1,7 @@
 #include "core/solve/tiny_search.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cstdlib>
 #include <numeric>
 #include <vector>
@@ -85,6 +86,7 @@ class TinySearch {
 }  // namespace
 
 bool SearchTiny(const FlowGraph& graph, Incumbent& incumbent, int most_trials) {
+  assert(graph.num_groups() == 0);
   return TinySearch(graph, incumbent, most_trials).Run();
 }
 

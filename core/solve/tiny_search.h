@@ -11,6 +11,8 @@ namespace sureflow {
 
 // Improves `incumbent`, and returns whether it is proved best within `most_trials` of doing without
 // a link.
+//
+// Requires: no groups.
 bool SearchTiny(const FlowGraph& graph, Incumbent& incumbent, int most_trials);
 
 }  // namespace sureflow

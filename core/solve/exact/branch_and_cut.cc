@@ -11,6 +11,7 @@
 namespace sureflow {
 namespace {
 
+// Lower: smaller linear programs. Higher: fewer restarts from a cold basis.
 constexpr double kClosedShareToRebuild = 0.4;
 
 }  // namespace
@@ -97,7 +98,7 @@ void BranchAndCut::ShareCuts() {
 void BranchAndCut::Publish(const Point& point) {
   const std::scoped_lock lock(mutex_);
   hint_.assign(num_links_, 0);
-  for (int arc = 0; arc < model_.num_arcs(); ++arc)
+  for (int arc = 0; arc < model_.first_toll; ++arc)
     hint_[LinkOf(model_.origin[arc])] += point.y[arc];
 }
 

@@ -6,6 +6,7 @@
 namespace sureflow {
 namespace {
 
+// Raising any of these gives better choices and so fewer nodes, for more simplex steps at each.
 constexpr int kTrustedTrials = 3;  // Of each side, before an arc's history stands in for them.
 constexpr int kStepsPerTrial = 15;
 constexpr int kLookahead = 2;  // Candidates past the best so far.

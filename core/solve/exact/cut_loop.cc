@@ -9,12 +9,18 @@
 namespace sureflow {
 namespace {
 
+// How far towards the centre cuts are sought. Higher: cuts that last, but fewer of them. It decays
+// whenever it finds under one in kFewCuts of those wanted.
 constexpr double kFirstPull = 0.2;
-constexpr double kPullDecay = 0.26;  // When it finds few cuts:
-constexpr int kFewCuts = 8;          // under one in this many of those wanted.
-constexpr int kCutsPerRound = 22;    // Besides those that grow with the model.
+constexpr double kPullDecay = 0.26;
+constexpr int kFewCuts = 8;
+// Besides those that grow with the model. Higher: fewer rounds, on a larger linear program.
+constexpr int kCutsPerRound = 22;
+// Lower: more varied cuts and a steadier basis, but deep cuts wait.
 constexpr double kParallelCosine = 0.97;
-constexpr int kRoundsSlack = 6;  // Before a cut leaves the relaxation for the pool.
+// How long a slack cut stays in the relaxation, and then in the pool. Higher: fewer cuts are found
+// twice, and each step, or each look at the pool, is slower.
+constexpr int kRoundsSlack = 6;
 constexpr int kRoundsInPool = 70;
 
 }  // namespace
@@ -41,7 +47,8 @@ CutLoop::Cuts CutLoop::Export() {
   return cuts;
 }
 
-// Takes the deepest cuts first, and leaves in the pool those nearly parallel to one taken.
+// Takes the deepest cuts first, and leaves in the pool those nearly parallel to one taken:
+// depth = violation / |a|, and a is parallel to b if a.b >= kParallelCosine |a| |b|.
 int CutLoop::AddBest(std::vector<SharedCut> candidates, size_t first_new, int most) {
   struct Scored {
     double depth;
@@ -138,7 +145,8 @@ std::optional<LinkFlow> CutLoop::RouteOrCut() {
   if (!routing) return std::nullopt;
   work_ += routing->work;
   if (routing->missing == 0) return std::move(routing->flow);
-  // The unused arcs across a minimum cut must make up what is missing.
+  // The unused arcs across a minimum cut must make up what is missing:
+  //   sum(min(capacity, missing) / missing * y) >= 1.
   for (Shore& shore : routing->shores) {
     Cut cut = CapacityCut(model_, std::move(shore), routing->missing);
     std::erase_if(cut.terms, [&](const Cut::Term& term) { return point.y[term.arc] > 0; });

@@ -1,6 +1,7 @@
 #include "core/solve/exact/relaxation.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <utility>
 
@@ -14,6 +15,7 @@ Relaxation::Relaxation(const ArcModel& model, bool has_flows, const Budget& budg
       fixings_(model.num_arcs(), Fixing::kNone),
       lp_(LayOutColumns(), budget) {
   if (has_flows) AddFlowRows();
+  AddTollRows();
 }
 
 std::vector<double> Relaxation::LayOutColumns() {
@@ -36,14 +38,16 @@ std::vector<double> Relaxation::LayOutColumns() {
     }
     choices_.push_back(arc);
     logs += std::log(link.weight);
-    variables.y = variables.full = add_column(link.weight);
-    if (has_flows()) variables.empty = add_column(link.weight);
+    variables.y = variables.full = add_column(model_.own_weight[arc]);
+    if (has_flows()) variables.empty = add_column(model_.own_weight[arc]);
   }
   unit_ = choices_.empty() ? 1 : std::exp(logs / static_cast<double>(choices_.size()));
   for (double& cost : costs) cost /= unit_;
   return costs;
 }
 
+// y = full + empty for each arc, and at each node
+//   sum(capacity * full, leaving) - sum(capacity * full, entering) = balance.
 void Relaxation::AddFlowRows() {
   for (const int arc : choices_) {
     Variables& variables = variables_[arc];
@@ -62,6 +66,27 @@ void Relaxation::AddFlowRows() {
     for (lp::Entry& entry : entries) entry.value /= scale;
     const double balance = static_cast<double>(model_.balance[node]) / scale;
     lp_.AddRow(std::move(entries), balance, balance);
+  }
+}
+
+// y(toll) >= y(arc) + y(its twin), for each member.
+void Relaxation::AddTollRows() {
+  for (int toll = 0; toll < model_.tolls.size(); ++toll) {
+    for (const int arc : model_.tolls[toll]) {
+      const int twin = model_.twin[arc];
+      if (twin >= 0 && twin < arc) continue;
+      std::vector<lp::Entry> entries;
+      const auto add = [&](int of, double sign) {
+        for (const int column : {variables_[of].full, variables_[of].empty}) {
+          if (column >= 0) entries.push_back({column, sign});
+        }
+      };
+      add(arc, -1);
+      if (twin >= 0) add(twin, -1);
+      if (entries.empty()) continue;
+      add(model_.first_toll + toll, 1);
+      lp_.AddRow(std::move(entries), 0, 2);
+    }
   }
 }
 
@@ -121,7 +146,10 @@ std::vector<SharedCut> Relaxation::Cuts(bool tight) const {
   return cuts;
 }
 
+// With flows, the safe bound counts min(0, r) for each reduced cost r of y, full and empty. A
+// closed arc has 0 in their place, and an open one r(y) + min(r(full), r(empty)).
 double Relaxation::Penalty(int arc, Fixing fixing) const {
+  assert(fixings_[arc] == Fixing::kNone && fixing != Fixing::kNone);
   const Variables& variables = variables_[arc];
   const double y = lp_.safe_reduced_cost(variables.y);
   if (!has_flows()) return unit_ * std::max(0.0, fixing == Fixing::kOpen ? y : -y);

@@ -66,6 +66,7 @@ class Relaxation {
 
   std::vector<double> LayOutColumns();
   void AddFlowRows();
+  void AddTollRows();
   int first_cut_variable() const { return lp_.num_variables() - num_cuts(); }
 
   const ArcModel& model_;

@@ -7,32 +7,42 @@ namespace sureflow {
 namespace {
 
 // The work on new cuts in a round: a base, a part per arc, and a share of the round's other work.
+// Higher: deeper cuts and so fewer rounds, each of them slower.
 constexpr int kRootSearchWork = 41'000;
 constexpr int kRootSearchPerArc = 165;
 constexpr double kRootSearchShare = 0.68;
 
 // A root ends when, at the pace of its last rounds, closing the gap would take so many times its
-// work so far.
+// work so far. Higher: a better bound and a smaller tree, which starts later.
 constexpr int kPaceRounds = 1;
 constexpr double kStalledWork = 2.35;
 constexpr int kThoroughPaceRounds = 4;
 constexpr double kThoroughStalledWork = 10;
 
-constexpr double kTreePatience = 1.6;  // Before a restart, in multiples of the work up to the tree.
-// Shares of the last root's gap.
+// The tree's work before a restart, in multiples of the work up to the tree. Higher: fewer trees
+// are dropped just short of their end, and a hopeless one wastes more.
+constexpr double kTreePatience = 1.6;
+// With less than this share of the root's gap left, a restart adds no flows. Higher: more proofs
+// keep their quick nodes, and more miss the bound that they needed.
 constexpr double kNarrowGap = 0.2;
+// The share of the last root's gap that a new root must close to replace the tree. Higher: less of
+// the tree's work is thrown away, and fewer of the better bounds are used.
 constexpr double kGainForFlows = 0.18;
 constexpr double kGainForNewTree = 0.1;
 
 Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
   Point point{.has_flows = has_flows};
-  for (int arc = 0; arc < model.num_arcs(); ++arc) {
+  for (int arc = 0; arc < model.first_toll; ++arc) {
     const int origin = model.origin[arc];
     const Amount amount =
         std::max<Amount>(0, IsBackward(origin) ? -flow[LinkOf(origin)] : flow[LinkOf(origin)]);
     point.y.push_back(amount > 0 || model.arc(arc).weight == 0 ? 1 : 0);
     const double fill = static_cast<double>(amount) / static_cast<double>(model.arc(arc).capacity);
     point.fill.push_back(has_flows ? std::min(fill, 1.0) : point.y.back());
+  }
+  for (const std::vector<int>& members : model.tolls) {
+    point.y.push_back(std::ranges::any_of(members, [&](int arc) { return point.y[arc] > 0; }));
+    point.fill.push_back(point.y.back());
   }
   return point;
 }
@@ -93,6 +103,7 @@ void BranchAndCut::RootRound(Worker& worker) {
   int added = loop.AddCuts(search_work, thorough, &centre);
   if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work, thorough) : 1;
 
+  // Stalled: gain * patience <= (the window's share of the root's work) * (the gap left).
   const size_t rounds = rounds_.size();
   const size_t window = (thorough ? kThoroughPaceRounds : kPaceRounds) + rounds / 8;
   bool stalled = false;

@@ -1,6 +1,7 @@
 #include "core/solve/exact/rounding.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "core/base/vectors.h"
@@ -29,6 +30,10 @@ Number FloorOfRatio(double a, const Number& divisor) {
   return nearest > ratio ? nearest - 1 : nearest;
 }
 
+// Mixed-integer rounding. For whole z >= 0, real s >= 0, and b = k d + r with k whole, 0 < r <= d:
+//
+//   sum(a z) + s >= b   implies   sum(F(a) z) + s >= r (k + 1) = F(b),
+//   where F(a) = r floor(a / d) + min(r, a mod d).
 template <typename Number>
 BasicRounder<Number> RounderOf(double rhs, const Number& divisor) {
   const Number below = FloorOfRatio(rhs - 1, divisor);
@@ -61,7 +66,16 @@ double ShiftedDemand(std::span<const Crossing> arcs, double demand, const Roundi
 }
 
 // Calls term(arc, constant, y, flow) with each arc's share of the left-hand side, choosing for each
-// the form that is smallest at the point.
+// the form that is smallest at the point. The cut is sum(constant + y * Y + flow * X) >= F(b), for
+// an arc's use Y, flow X and capacity c. It rounds sum(X, helping) - sum(X, opposing) >= demand, in
+// which each arc is first written as:
+//
+//   helping, full       X <= c - c (1 - Y)            F(-c) (1 - Y), with c taken from b
+//   helping, other      X <= c Y, or X itself         F(c) Y, or X
+//   opposing, full      -X = -c + c (1 - Y) + (c Y - X)   F(c) (1 - Y) + c Y - X, with c added to b
+//   opposing, other     -X = -c Y + (c Y - X), or <= 0    F(-c) Y + c Y - X, or nothing
+//
+// No F(c) need exceed F(b) less all the negative terms, since that alone satisfies the cut.
 template <typename Number, typename Term>
 void ForEachTerm(std::span<const Crossing> arcs, const Rounding& rounding,
                  const BasicRounder<Number>& rounder, bool has_flows, Term term) {
@@ -124,7 +138,7 @@ Rounder MakeRounder(double rhs, double divisor) { return RounderOf(rhs, divisor)
 double Rounded(const Rounder& rounder, double coefficient) { return Round(rounder, coefficient); }
 
 Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_flows) {
-  constexpr int kMostDivisors = 7;
+  constexpr int kMostDivisors = 7;  // With the last resort, two vectors of four.
   double divisors[8];
   int count = 0;
   double largest = 0;
@@ -139,6 +153,7 @@ Rounding BestRounding(std::span<const Crossing> arcs, double demand, bool has_fl
   Rounding best;
   double tried[12];
   int num_tried = 0;
+  // Each level more finds a few more cuts, for one more pass over the arcs.
   for (const double opposing_level : {2.0, 0.95, 0.4}) {
     for (const double helping_level : {2.0, 0.95, 0.55}) {
       if (count == 0 && has_flows) return best;
@@ -161,6 +176,7 @@ std::optional<Cut> RoundedCut(std::span<const Crossing> arcs, double demand, boo
                               const Rounding& rounding) {
   const double rhs = ShiftedDemand(arcs, demand, rounding, has_flows);
   if (std::isnan(rhs)) return std::nullopt;
+  assert(rounding.divisor >= 1);  // Only then is the remainder in (0, divisor].
   const Rounder round = MakeRounder(rhs, rounding.divisor);
   Cut cut{.rhs = round.rhs};
   double scale = 0;

@@ -1,6 +1,7 @@
 #include "core/solve/exact/routing.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <functional>
 #include <numeric>
@@ -53,10 +54,13 @@ std::optional<Routing> RouteBalances(const ArcModel& model, const Point& point, 
   return routing;
 }
 
+// sum(min(capacity, needed) y) >= needed, divided by `needed`. Free arcs have y = 1.
 Cut CapacityCut(const ArcModel& model, Shore shore, Amount needed) {
+  assert(needed > 0);
   std::vector<bool> inside(model.num_nodes());
   for (const int node : shore.nodes) inside[node] = true;
-  Cut cut{.rhs = 1};
+  Cut cut;
+  Amount unmet = needed;
   for (const int node : shore.nodes) {
     for (const auto [step, to] : model.graph.steps(node)) {
       if (inside[to] || IsBackward(step) == shore.outward) continue;
@@ -64,17 +68,19 @@ Cut CapacityCut(const ArcModel& model, Shore shore, Amount needed) {
       const double share =
           static_cast<double>(std::min(arc.capacity, needed)) / static_cast<double>(needed);
       if (arc.weight == 0) {
-        cut.rhs -= share;
+        unmet = std::max<Amount>(0, unmet - arc.capacity);
       } else {
         cut.terms.push_back({LinkOf(step), share, 0});
       }
     }
   }
+  cut.rhs = static_cast<double>(unmet) / static_cast<double>(needed);
   cut.shore = std::move(shore);
   return cut;
 }
 
 std::vector<Cut> LevelCuts(const ArcModel& model, std::span<const double> potentials) {
+  // Higher: the first relaxation starts nearer the linear bound, and is larger.
   constexpr size_t kMostLevels = 24;
   constexpr size_t kMostCuts = 400;
   std::vector<int> order(model.num_nodes());

@@ -1,6 +1,7 @@
 #include "core/solve/exact/separator.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <utility>
 
@@ -9,8 +10,12 @@
 namespace sureflow {
 namespace {
 
+// How far from violated a shore may be for a climb to go on. Higher: more cuts, more climbs in
+// vain.
 constexpr double kDeepestStepDown = 0.13;
+// From one maximum flow. Higher: fewer rounds on long paths, more cuts that turn slack.
 constexpr int kNestedCuts = 11;
+// Lower: a slightly better bound, from many more rounds.
 constexpr double kLeastViolation = 2e-3;
 
 uint64_t HashOf(int node) { return Random::Mix(node + 1); }
@@ -95,6 +100,7 @@ void Separator::CrossingsAfterFlip(int node, std::vector<Crossing>& crossings) c
 }
 
 void Separator::Flip(int node) {
+  assert(node >= 0);
   CrossingsAfterFlip(node, trial_);
   std::swap(crossings_, trial_);
   inside_[node] ^= 1;
@@ -110,7 +116,7 @@ Shore Separator::CurrentShore() {
 }
 
 void Separator::Climb(const Shore& start, int moves) {
-  constexpr int kMostNeighbours = 24;
+  constexpr int kMostNeighbours = 24;  // Higher: better moves on a wide shore, but slower.
   const auto evaluate = [&](const std::vector<Crossing>& crossings, double demand) {
     if (demand <= 0 && !point_->has_flows) return Rounding();
     work_ += 60 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 45 : 22);

@@ -29,6 +29,7 @@ class Separator {
   int64_t work() const { return work_ + thin_cuts_.work(); }
 
  private:
+  // Raising any of these but climb_chance finds more cuts, in more time.
   struct Effort {
     double thin_cut;      // Of its right-hand side: a fuller cut is not followed up.
     double climb_chance;  // From a tight shore, as against a new minimum cut.

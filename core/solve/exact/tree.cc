@@ -7,13 +7,17 @@
 namespace sureflow {
 namespace {
 
+// Raising any of these five gives fewer nodes, each of them slower; for kPayingGain, lowering it.
 constexpr int kNodeRounds = 4;        // Of cuts, while each pays:
 constexpr double kPayingGain = 0.1;   // gains this share of the gap left.
 constexpr double kSearchShare = 0.4;  // Of all work, for finding new cuts.
 constexpr int kAlwaysSearchedDepth = 2;
 constexpr int kNodeSearchWork = 65'000;
-constexpr double kOpenFirstFrom = 0.37;  // The y from which the open branch goes first.
-constexpr double kDivingLead = 0.5;      // Over the least bound, as a share of the gap.
+// The y from which the open branch goes first. Lower: dives reach flows sooner, but heavier ones.
+constexpr double kOpenFirstFrom = 0.37;
+// How far a dive may lead the least bound, as a share of the gap. Higher: fewer simplex steps for
+// each node, and more nodes that a better incumbent would have spared.
+constexpr double kDivingLead = 0.5;
 
 }  // namespace
 
@@ -70,6 +74,7 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
         continue;
     }
 
+    // An arc keeps its side if bound + penalty(the other side) >= cutoff.
     for (const int arc : relaxation.choices()) {
       if (relaxation.fixing(arc) != Fixing::kNone) continue;
       if (point.y[arc] == 0 && bound + relaxation.Penalty(arc, Fixing::kOpen) >= cutoff) {

@@ -150,6 +150,8 @@ std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
   return LinkFlow(flow_.begin(), artificial);
 }
 
+// For any potentials p, with rise = p(head) - p(tail):
+//   cost >= -sum(p * balance) + sum(min(0, cost - rise) * capacity).
 double CheapestFlow::Bound() const {
   // Potentials may share a large offset; without it the sums below lose less.
   const long double offset = potential_[0];

@@ -6,7 +6,8 @@
 namespace sureflow {
 namespace {
 
-constexpr double kUnhintedCost = 2;  // Of a link that the relaxation does not use.
+// Of a link that the relaxation does not use. Higher: flows closer to it, and less varied.
+constexpr double kUnhintedCost = 2;
 
 }  // namespace
 

@@ -3,23 +3,35 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
+
+#include "core/solve/group_weights.h"
 
 namespace sureflow {
 namespace {
 
+// Raising either makes moves quicker, and misses more of those that split a flow.
 constexpr double kWholeChance = 0.39;     // That a move wants one path for all of a link's flow.
 constexpr double kLeastPathShare = 0.11;  // Of that flow, for each path otherwise.
-constexpr double kOpeningChance = 0.28;   // That a kick opens links.
-constexpr double kKickChains = 2;         // A kick may spend this many times what it frees,
-constexpr double kKickLinks = 1.3;        // and this many mean links.
+// That a kick opens links, which finds new junctions. The others close links, and find new routes.
+constexpr double kOpeningChance = 0.28;
+// Raising any of these four makes kicks go further: fewer fall back, and each takes longer to mend.
+constexpr double kKickChains = 2;   // A kick may spend this many times what it frees,
+constexpr double kKickLinks = 1.3;  // and this many mean links.
 constexpr double kFurtherKickChance = 0.34;
-constexpr double kDearestOpening = 0.5;  // As a share of a link's weight.
-constexpr int kLinksDrawn = 3;           // Emptied towards an opened node.
+constexpr int kLinksDrawn = 3;  // Emptied towards an opened node.
+// As a share of a link's weight. Higher: fewer openings draw flow, and more of those pay.
+constexpr double kDearestOpening = 0.5;
+// Higher: the search keeps closer to the relaxation, and finds less that it missed.
 constexpr double kUnhintedSurcharge = 0.55;
 constexpr double kHintedDiscount = 0.28;
+// More heat leaves deeper local optima, and needs more kicks to settle again.
 constexpr double kHottest = 0.45;         // In median link weights.
 constexpr double kKicksForFullHeat = 11;  // Per link.
-constexpr size_t kHubDegree = 48;         // Looking at all links of such a node is not local.
+// Looking at all links of such a node is not local. Higher: fewer moves missed, slower kicks.
+constexpr size_t kHubDegree = 48;
+// That a kick at a member of a group frees the whole group. Higher: fewer kicks of other kinds.
+constexpr double kGroupKickChance = 0.3;
 
 }  // namespace
 
@@ -31,10 +43,14 @@ LocalSearch::LocalSearch(const FlowGraph& graph, Incumbent& incumbent, uint64_t 
       random_(seed),
       moves_(graph, incumbent.flow()),
       queued_(graph.num_links()),
-      listed_(graph.num_links()) {}
+      listed_(graph.num_links()) {
+  for (int link = 0; link < graph.num_links(); ++link) {
+    weights_.push_back(internal::WeightWithShares(graph, link));
+  }
+}
 
 void LocalSearch::Enqueue(int link) {
-  if (queued_[link] != 0 || moves_.flow()[link] == 0 || graph_.link(link).weight == 0) return;
+  if (queued_[link] != 0 || moves_.flow()[link] == 0 || weights_[link] == 0) return;
   queued_[link] = 1;
   queue_.push_back(link);
 }
@@ -84,7 +100,7 @@ void LocalSearch::DescendFrom(const LinkFlow& flow, int64_t work) {
   for (int link = 0; link < graph_.num_links(); ++link) Enqueue(link);
   // Heavy links that carry little are the likeliest to go.
   std::ranges::sort(queue_, {}, [&](int link) {
-    return std::pair(static_cast<double>(std::abs(flow[link])) / graph_.link(link).weight, link);
+    return std::pair(static_cast<double>(std::abs(flow[link])) / weights_[link], link);
   });
   Descend(this->work() + work);
   moves_.Commit();
@@ -117,7 +133,7 @@ int LocalSearch::RandomUsedLink() {
 bool LocalSearch::KickByClosing(int link) {
   bool moved = false;
   for (int tries = 0; tries < 6; ++tries) {
-    if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0) {
+    if (moves_.flow()[link] != 0 && weights_[link] > 0) {
       const double allowance =
           kKickChains * moves_.ChainWeight(link) + kKickLinks * incumbent_.weight() / used_.size();
       const double share = random_.Bernoulli(0.4) ? 1 : random_.Uniform(0, 0.5);
@@ -132,6 +148,32 @@ bool LocalSearch::KickByClosing(int link) {
   }
   EnqueueAround(0);
   return moved;
+}
+
+// Emptying one member of a group saves nothing of its weight, so this empties them all.
+bool LocalSearch::KickOutGroup(int link) {
+  const std::span<const int> groups = graph_.groups_of(link);
+  const LinkGroup& group = graph_.groups()[groups[random_.Below(static_cast<int>(groups.size()))]];
+  for (const int member : group.links) SetPrice(member, std::numeric_limits<double>::infinity());
+  work_ += 4 * std::ssize(group.links);
+  const double mean = incumbent_.weight() / used_.size();
+  BudgetPoll poll(budget_, 8);
+  for (const int member : group.links) {
+    if (moves_.flow()[member] == 0) continue;
+    const double allowance = kKickChains * moves_.ChainWeight(member) + kKickLinks * mean;
+    if (!poll.Expired() && moves_.Empty(member, allowance + group.weight)) continue;
+    moves_.Undo();
+    return false;
+  }
+  EnqueueAround(0);
+  return true;
+}
+
+bool LocalSearch::Kick(int link) {
+  if (!graph_.groups_of(link).empty() && random_.Bernoulli(kGroupKickChance)) {
+    return KickOutGroup(link);
+  }
+  return random_.Bernoulli(kOpeningChance) ? KickByOpening(link) : KickByClosing(link);
 }
 
 // Takes the unused links at a node near `link` to be cheap for now, and so draws flow through it.
@@ -163,7 +205,7 @@ bool LocalSearch::KickByOpening(int link) {
 
 void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
   const auto list = [&](int link) {
-    if (listed_[link] != 0 || moves_.flow()[link] == 0 || graph_.link(link).weight == 0) return;
+    if (listed_[link] != 0 || moves_.flow()[link] == 0 || weights_[link] == 0) return;
     listed_[link] = 1;
     used_.push_back(link);
   };
@@ -174,8 +216,7 @@ void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
                           : hint[link] == 0 ? 1 + kUnhintedSurcharge
                                             : 1 - kHintedDiscount * std::min(hint[link], 1.0);
     moves_.SetPrice(link, factor * graph_.link(link).weight);
-    if (moves_.flow()[link] != 0 && graph_.link(link).weight > 0)
-      weights.push_back(graph_.link(link).weight);
+    if (moves_.flow()[link] != 0 && weights_[link] > 0) weights.push_back(weights_[link]);
   }
   if (weights.empty()) return;
   std::ranges::nth_element(weights, weights.begin() + weights.size() / 2);
@@ -194,11 +235,12 @@ void LocalSearch::Anneal(const std::vector<double>& hint, int64_t work) {
     if (link < 0) break;
     const double before = moves_.weight();
     work_ += 500;
-    if (random_.Bernoulli(kOpeningChance) ? KickByOpening(link) : KickByClosing(link)) {
+    if (Kick(link)) {
       random_.Shuffle(queue_);
       Descend(end + work);
     }
     ResetPrices();
+    // A kick stands if after - before <= -heat ln(U), for U uniform in (0, 1].
     const double heat =
         hottest * static_cast<double>(end - this->work()) / static_cast<double>(work);
     if (moves_.weight() > before - std::max(heat, 0.0) * std::log(1 - random_.Uniform())) {

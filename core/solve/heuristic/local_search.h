@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -33,6 +34,8 @@ class LocalSearch {
   bool TryToEmpty(int link);
   void Descend(int64_t end);
   int RandomUsedLink();
+  bool Kick(int link);
+  bool KickOutGroup(int link);
   bool KickByClosing(int link);
   bool KickByOpening(int link);
   void SetPrice(int link, double price);
@@ -43,6 +46,7 @@ class LocalSearch {
   Budget budget_;
   Random random_;
   Rerouter moves_;
+  std::vector<double> weights_;  // By link, with its shares of groups.
   std::vector<int> queue_;
   std::vector<char> queued_;
   std::vector<std::pair<int, double>> repriced_;  // With their prices before.

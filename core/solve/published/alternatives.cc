@@ -7,6 +7,7 @@
 
 #include "core/flow/cycles.h"
 #include "core/flow/repair.h"
+#include "core/solve/group_weights.h"
 #include "core/solve/reroute.h"
 #include "core/states/splitter.h"
 
@@ -14,6 +15,8 @@ namespace sureflow {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// Shares of the time left. Higher: a better first plan, or a better order of the regions, and less
+// time to solve those.
 constexpr double kShareForTheBest = 0.4;
 constexpr double kShareForEstimates = 0.2;
 
@@ -112,15 +115,21 @@ class PlanSearch {
     return true;
   }
 
-  // Makes the links that the region holds certain, and those it lacks absent, but for the last.
-  // Returns the weight of those it holds.
-  double Restrict(const Region& region, FlowProblem& part) const {
+  // Makes the links that the region holds certain, with their groups, and those it lacks absent,
+  // but for the last. Marks the first kind in held_, and returns their weight.
+  double Restrict(const Region& region, FlowProblem& part) {
     double held = 0;
+    held_.assign(part.graph.num_links(), false);
     for (const Region* at = &region; at->split >= 0; at = &splits_[at->split].region) {
       const std::vector<int>& pivots = splits_[at->split].pivots;
       for (int i = 0; i < at->position; ++i) {
         held += part.graph.link(pivots[i]).weight;
         part.graph.SetChance(pivots[i], Chance());
+        held_[pivots[i]] = true;
+        for (const int group : part.graph.groups_of(pivots[i])) {
+          held += part.graph.groups()[group].weight;
+          part.graph.SetGroupChance(group, Chance());
+        }
       }
       if (at != &region) part.graph.SetCapacity(pivots[at->position], 0);
     }
@@ -132,6 +141,7 @@ class PlanSearch {
     const Split& split = splits_[region.split];
     const int lacking = split.pivots[region.position];
     part.flow = split.flow;
+    part.graph.SetChance(lacking, Chance::Failing(0.5));  // It may fail only through a group.
     Splitter splitter(part);
     if (splitter.SetDown(lacking, budget_) != Splitter::Outcome::kCarries) return false;
     part.flow = splitter.flow();
@@ -140,10 +150,12 @@ class PlanSearch {
     return true;
   }
 
-  static std::vector<int> FallibleLinks(const FlowGraph& graph, const LinkFlow& flow) {
+  double Heft(int link) const { return internal::WeightWithShares(problem_.graph, link); }
+
+  std::vector<int> FallibleLinks(const LinkFlow& flow) const {
     std::vector<int> links;
-    for (int link = 0; link < graph.num_links(); ++link) {
-      if (flow[link] != 0 && graph.link(link).weight > 0) links.push_back(link);
+    for (int link = 0; link < flow.size(); ++link) {
+      if (flow[link] != 0 && Heft(link) > 0) links.push_back(link);
     }
     return links;
   }
@@ -153,11 +165,10 @@ class PlanSearch {
     FlowProblem used = problem_;
     used.flow = flow;
     for (int link = 0; link < used.graph.num_links(); ++link) {
-      if (flow[link] == 0 && used.graph.link(link).weight > 0) used.graph.SetCapacity(link, 0);
+      if (flow[link] == 0 && Heft(link) > 0) used.graph.SetCapacity(link, 0);
     }
-    std::vector<int> links = FallibleLinks(used.graph, flow);
-    std::ranges::stable_sort(links, std::greater(),
-                             [&](int link) { return used.graph.link(link).weight; });
+    std::vector<int> links = FallibleLinks(flow);
+    std::ranges::stable_sort(links, std::greater(), [&](int link) { return Heft(link); });
     FlowRepair repair(used, budget_);
     for (const int link : links) {
       if (repair.ValueWithout(link) == used.demand) repair.Fail(link);
@@ -169,7 +180,7 @@ class PlanSearch {
   }
 
   void Keep(const LinkFlow& flow) {
-    Plan plan = {flow, FallibleLinks(problem_.graph, flow), problem_.graph.WeightOf(flow)};
+    Plan plan = {flow, FallibleLinks(flow), problem_.graph.WeightOf(flow)};
     std::vector<Plan>& plans = list_.plans;
     if (std::ranges::find(plans, plan.links, &Plan::links) != plans.end()) return;
     if (plans.size() < count_) bytes_ += plan.flow.size() * (sizeof(Amount) + sizeof(int));
@@ -190,7 +201,8 @@ class PlanSearch {
     FlowRepair repair(part, budget_);
     std::vector<int> vital;
     std::vector<std::pair<double, int>> others;
-    for (const int link : FallibleLinks(part.graph, part.flow)) {
+    for (const int link : FallibleLinks(part.flow)) {
+      if (held_[link]) continue;
       if (repair.ValueWithout(link) < part.demand) {
         vital.push_back(link);
       } else {
@@ -258,6 +270,7 @@ class PlanSearch {
   PlanList list_;
   std::vector<Split> splits_;
   std::priority_queue<Region, std::vector<Region>, std::greater<>> open_;
+  std::vector<bool> held_;  // By link, for the region that was last restricted to.
   size_t bytes_ = 0;
   int64_t regions_ = 0;
   bool hurried_ = false;  // A solve has run out of time.

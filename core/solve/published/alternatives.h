@@ -1,5 +1,6 @@
 // The most reliable plans. A plan is a flow that can spare none of the fallible links that it uses,
-// and two plans differ if those sets do.
+// and two plans differ if those sets do. A link is fallible if it has a weight, or a group that
+// has.
 //
 // Method: a region is the sets that hold some links and lack others. Solve the region with the
 //         least bound, reduce its flow to a plan, and split the sets that do not contain that plan

@@ -11,7 +11,7 @@ namespace {
 // The papers' methods prove nothing until they finish, so the bound is borrowed. Up to this size it
 // is quick enough to wait until it is needed, even if that is when the time is up.
 constexpr int kFewLinks = 200;
-constexpr double kShareForBound = 0.25;
+constexpr double kShareForBound = 0.25;  // Higher: a better bound, and less time for the flow.
 constexpr double kSecondsBetweenReports = 0.01;
 
 }  // namespace
@@ -48,7 +48,9 @@ SearchResult BestFlow::Finish(Termination ended, std::vector<WorkCount> work) &&
   weight_ = graph().WeightOf(flow_);
   if (ended != Termination::kOptimal) AddQuickBound(Budget());
   if (ended == Termination::kOptimal || Proved()) {
-    return {std::move(flow_), weight_, weight_, Termination::kOptimal, std::move(work)};
+    // A bound that contradicts the flow is passed on, for the caller's check to find.
+    const double bound = bound_ > weight_ * (1 + 4 * kOptimalityTolerance) ? bound_ : weight_;
+    return {std::move(flow_), weight_, bound, Termination::kOptimal, std::move(work)};
   }
   if (Satisfied()) ended = Termination::kTargetReached;
   return {std::move(flow_), weight_, bound_, ended, std::move(work)};

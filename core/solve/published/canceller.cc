@@ -6,7 +6,8 @@
 namespace sureflow {
 namespace {
 
-// Cycles are listed in growing batches, measured by the sum of their lengths.
+// Cycles are listed in growing batches, measured by the sum of their lengths. Larger last batches
+// keep closer to the paper, which lists them all, and take longer before the complete search.
 constexpr size_t kFirstBatch = 256;
 constexpr size_t kLastBatch = 16384;
 constexpr int kMostCheapestCycles = 16;

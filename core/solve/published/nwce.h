@@ -8,12 +8,11 @@
 //
 // Departures:
 // - The paper's search sees only cycles that all share one arc. It misses chains of cycles, so its
-//   property 3 is false (see the test NwceTest.CancelsAChain). A complete search follows it.
+//   property 3 is false (see the test NwceTest.CancelsAChain). SDBA's search follows it
+//   (complete_search.h), and gives the proof.
 // - Cycles and their combinations are too many to list even at the paper's sizes. The paper's
-// search
-//   is therefore given a fixed effort, in growing batches. Where that does not reach every cycle,
-//   the cheapest cycles through each used link are tried as well. The complete search covers the
-//   rest.
+//   search is therefore given a fixed effort, in growing batches. Where that does not reach every
+//   cycle, the cheapest cycles through each used link are tried as well.
 // - A cycle is weighed at the amount that makes it lightest, not at the most that it can take.
 // - The first flow comes from Dinitz's method, not from relabel-to-front.
 #pragma once
