@@ -56,6 +56,27 @@ TEST(ConnectivityRpcTest, EachFieldReachesItsQuestion) {
   EXPECT_EQ(rooted.parts_size(), 2);
 }
 
+TEST(ConnectivityRpcTest, DelaysAndGroupsReachTheAnswer) {
+  NetworkSpec spec = RingSpec(4, 0.1);
+  for (EdgeSpec& edge : spec.edges) edge.delay = 2.5;
+  spec.groups = {{"duct", {"e1", "e3"}, {}, Chance::Failing(0.2)}};
+  auto request = About<v1::ConnectivityRequest>(spec);
+  request.set_importance(true);
+  request.set_structure(true);
+  TestServer server;
+  const auto whole = server.Call<v1::ConnectivityResponse>(request).value();
+  EXPECT_NEAR(whole.reliability().value(), 0.8 * 0.9477, 1e-15);
+  ASSERT_EQ(whole.groups_size(), 1);
+  EXPECT_NEAR(whole.groups(0).risk().value(), 0.2 * 0.9477, 1e-15);
+  ASSERT_EQ(whole.structure().splitting_groups_size(), 1);
+  EXPECT_EQ(whole.structure().splitting_groups(0), "duct");
+
+  request.add_terminals("1");
+  request.add_terminals("2");
+  request.set_max_delay(7);
+  EXPECT_NEAR(server.Call<v1::ConnectivityResponse>(request)->reliability().value(), 0.9, 1e-15);
+}
+
 TEST(ConnectivityRpcTest, TheTimeLimitGivesBounds) {
   auto request = About<v1::ConnectivityRequest>(LatticeSpec(30, 0.01));
   request.set_method(v1::CONNECTIVITY_METHOD_EXACT);

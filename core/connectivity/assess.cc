@@ -5,9 +5,12 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "core/connectivity/bond_graph.h"
 #include "core/connectivity/elimination/elimination.h"
 #include "core/connectivity/factoring.h"
+#include "core/connectivity/groups.h"
+#include "core/connectivity/memberships.h"
 #include "core/connectivity/reductions.h"
 #include "core/connectivity/sampling.h"
 #include "core/connectivity/tighten.h"
@@ -22,8 +25,11 @@ bool HasArcs(const Topology& topology) {
 // Whether no state at all meets the criterion. False if the budget ends before that is known.
 bool IsHopeless(const Topology& topology, const Criterion& criterion, const Budget& budget) {
   if (criterion.all_terminal()) {
+    const internal::Memberships groups(topology);
     const auto lasts = [&](const std::vector<int>& part) {
-      return std::ranges::any_of(part, [&](int node) { return topology.nodes[node].down == 0; });
+      return std::ranges::any_of(part, [&](int node) {
+        return topology.nodes[node].down == 0 && groups.OfNode(node).empty();
+      });
     };
     return topology.links.empty() || std::ranges::count_if(Parts(topology), lasts) > 1;
   }
@@ -33,11 +39,11 @@ bool IsHopeless(const Topology& topology, const Criterion& criterion, const Budg
 }
 
 bool CanEliminate(const Topology& topology, const Criterion& criterion) {
-  if (criterion.max_hops || criterion.survivors) return false;
+  if (criterion.limits_paths() || criterion.survivors) return false;
   return !criterion.root || criterion.terminals.empty() || !HasArcs(topology);
 }
 
-// Nodes that must survive pay for that up front, and then never fail.
+// Nodes that must survive pay for that up front, with their groups, and then never fail.
 Reduced Restate(const Topology& topology, const Criterion& criterion) {
   if (criterion.all_terminal()) return {Chance(), Core::AllTerminal(topology)};
   Reduced result{.core = {topology, std::vector<char>(topology.num_nodes())}};
@@ -51,6 +57,10 @@ Reduced Restate(const Topology& topology, const Criterion& criterion) {
   for (int node = 0; node < topology.num_nodes(); ++node) {
     if (!core.required[node]) continue;
     result.factor = Flushed(Both(result.factor, std::exchange(core.topology.nodes[node], {})));
+  }
+  for (Group& group : core.topology.groups) {
+    if (std::ranges::none_of(group.nodes, [&](int node) { return core.required[node]; })) continue;
+    result.factor = Flushed(Both(result.factor, std::exchange(group, {}).chance));
   }
   return result;
 }
@@ -101,7 +111,17 @@ Assessment ByElimination(const Topology& topology, const Criterion& criterion,
     result.reliability = Estimate::Between(0, problem.factor.up);
     result.unreliability = Estimate::Between(std::min(problem.factor.down, 1.0), 1);
     result.termination = budget.Expired() ? budget.reason() : Termination::kUnproved;
-    if (precision.importance) result.importance.resize(topology.links.size(), {0.5, 0, 1});
+    for (int cause = 0; precision.importance && cause < topology.num_causes(); ++cause) {
+      result.importance.push_back(Estimate::Between(topology.LeastImportance(cause), 1));
+    }
+  }
+  // Without a group that was paid for up front, the reliability is 0.
+  for (int group = 0; precision.importance && group < topology.num_groups(); ++group) {
+    if (core.topology.groups[group].chance.down > 0) continue;
+    Estimate& importance = result.importance[topology.num_links() + group] = result.reliability;
+    for (double* figure : {&importance.value, &importance.lower, &importance.upper}) {
+      *figure = std::min(1.0, *figure / topology.groups[group].chance.up);
+    }
   }
   result.rooted_class = rooted_class;
   return result;
@@ -123,7 +143,8 @@ Assessment ByFactoring(const Topology& topology, const Criterion& criterion,
 
 double Width(const Estimate& estimate) { return estimate.upper - estimate.lower; }
 
-// Narrows a sampled interval to what is proved.
+// Narrows a sampled interval to what is proved. One in twenty misses the truth, so one that misses
+// the bounds is no fault by itself.
 void Confine(Estimate& sampled, const Estimate& proved) {
   if (sampled.upper < proved.lower || sampled.lower > proved.upper) {
     sampled = proved;
@@ -134,19 +155,12 @@ void Confine(Estimate& sampled, const Estimate& proved) {
   }
 }
 
-}  // namespace
-
-Assessment Hopeless(const Topology& topology, const Precision& precision) {
-  Assessment result{Estimate::Exactly(0), Estimate::Exactly(1), Method::kExact};
-  if (precision.importance) result.importance.resize(topology.links.size());
-  return result;
-}
-
-Assessment Assess(const Topology& topology, const Criterion& criterion, const Precision& precision,
-                  const Budget& budget, const ProgressSink& progress) {
+Assessment AssessMerged(const Topology& topology, const Criterion& criterion,
+                        const Precision& precision, const Budget& budget,
+                        const ProgressSink& progress) {
   if (IsHopeless(topology, criterion, budget)) {
     Assessment result = Hopeless(topology, precision);
-    if (criterion.root && criterion.terminals.empty() && !criterion.max_hops) {
+    if (criterion.root && criterion.terminals.empty() && !criterion.limits_paths()) {
       result.rooted_class = RootedClass::kUnreachable;
     }
     return result;
@@ -157,10 +171,18 @@ Assessment Assess(const Topology& topology, const Criterion& criterion, const Pr
   Assessment proved = CanEliminate(topology, criterion)
                           ? ByElimination(topology, criterion, precision, budget, progress)
                           : ByFactoring(topology, criterion, precision, budget, progress);
+  if (!proved.fault.empty()) return proved;
   const bool enough = proved.termination == Termination::kTargetReached || !WorthSampling(proved);
   if (precision.approach == Approach::kExact || enough || budget.Expired()) return proved;
 
   Assessment sampled = Sample(topology, criterion, precision, budget, progress);
+  if (internal::SampleRefutes(sampled, proved.unreliability)) {
+    proved.fault = absl::StrFormat(
+        "%d samples give an unreliability of %g, which was proved to lie from %g to %g",
+        sampled.samples, sampled.unreliability.value, proved.unreliability.lower,
+        proved.unreliability.upper);
+    return proved;
+  }
   if (Width(sampled.unreliability) >= Width(proved.unreliability)) {
     if (budget.Expired()) proved.termination = budget.reason();
     return proved;
@@ -172,7 +194,34 @@ Assessment Assess(const Topology& topology, const Criterion& criterion, const Pr
   }
   sampled.width = proved.width;
   sampled.rooted_class = proved.rooted_class;
+  sampled.proved_unreliability = proved.unreliability;
   return sampled;
+}
+
+}  // namespace
+
+Assessment Hopeless(const Topology& topology, const Precision& precision) {
+  Assessment result{Estimate::Exactly(0), Estimate::Exactly(1), Method::kExact};
+  if (precision.importance) result.importance.resize(topology.num_causes());
+  return result;
+}
+
+Assessment Assess(const Topology& topology, const Criterion& criterion, const Precision& precision,
+                  const Budget& budget, const ProgressSink& progress) {
+  if (topology.groups.empty())
+    return AssessMerged(topology, criterion, precision, budget, progress);
+  const internal::MergedTopology merged = internal::MergeParallelGroups(topology, criterion);
+  Assessment result = AssessMerged(merged.topology, criterion, precision, budget, progress);
+  if (!precision.importance) return result;
+  const std::vector<Estimate> inherited = std::exchange(result.importance, {});
+  for (const auto [cause, factor] : merged.heirs) {
+    const Estimate heir = factor > 0 ? inherited[cause] : Estimate();
+    const double least = criterion.all_terminal() ? -1 : 0;
+    result.importance.push_back({std::max(least, factor * heir.value),
+                                 std::max(least, factor * heir.lower),
+                                 std::max(least, factor * heir.upper)});
+  }
+  return result;
 }
 
 }  // namespace sureflow::connectivity

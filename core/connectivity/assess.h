@@ -2,7 +2,8 @@
 //
 // Method: all-terminal, k-terminal and rooted questions are reduced and then eliminated; the others
 //         are factored. Either gives an exact figure, or proved bounds that tighten with time.
-//         Sampling takes over where those stay wide.
+//         Sampling takes over where those stay wide. A group of parallel links becomes one link
+//         first; each method treats any other group as one more element.
 #pragma once
 
 #include "core/base/budget.h"

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -36,12 +37,16 @@ struct Assessment {
   Estimate unreliability = Estimate::Between(0, 1);
   Method method = Method::kBounds;
   Termination termination = Termination::kOptimal;
-  // On request, by link: the reliability with it working minus that with it failed. It is [0, 1]
-  // for a link that never fails.
+  // On request, by cause: the reliability with it working minus that with it failed. It means
+  // nothing for one that never fails.
   std::vector<Estimate> importance;
   int64_t samples = 0;
   int width = 0;  // The most nodes that elimination had in view at once, less one.
   std::optional<RootedClass> rooted_class;
+  // What is proved of the unreliability, where that is sampled.
+  Estimate proved_unreliability = Estimate::Between(0, 1);
+  // Not empty if two of the computations contradict each other. The figures are then void.
+  std::string fault;
 };
 
 }  // namespace sureflow::connectivity

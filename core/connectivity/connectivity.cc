@@ -1,11 +1,13 @@
 #include "core/connectivity/connectivity.h"
 
 #include <algorithm>
-#include <functional>
+#include <cmath>
 #include <utility>
 
 #include "core/base/status.h"
 #include "core/connectivity/assess.h"
+#include "core/connectivity/importance.h"
+#include "core/connectivity/node_finder.h"
 
 namespace sureflow {
 namespace {
@@ -16,8 +18,11 @@ using connectivity::Equipment;
 using connectivity::Topology;
 
 absl::Status CheckOptions(const ConnectivityOptions& options) {
-  if (options.survivors && (options.root || options.max_hops || !options.terminals.empty())) {
-    return BadInput("survivors is a question of its own; leave out terminals, root and max_hops");
+  if (options.survivors &&
+      (options.root || options.max_hops || options.max_delay || !options.terminals.empty())) {
+    return BadInput(
+        "survivors is a question of its own; leave out `terminals`, `root`, `max_hops` and "
+        "`max_delay`");
   }
   if (options.survivors && *options.survivors < 1) {
     return BadInput("survivors is %d; use 1 or more", *options.survivors);
@@ -25,10 +30,9 @@ absl::Status CheckOptions(const ConnectivityOptions& options) {
   if (options.max_hops && *options.max_hops < 1) {
     return BadInput("max_hops is %d; use 1 or more", *options.max_hops);
   }
-  if (options.terminals.size() == 1 &&
-      options.root.value_or(options.terminals[0]) == options.terminals[0]) {
-    return BadInput("terminals names only %s; name a second node, or none for all of them",
-                    Quoted(options.terminals[0]));
+  if (options.max_delay && !(*options.max_delay >= 0 && std::isfinite(*options.max_delay))) {
+    return BadInput("`max_delay` is %s; use a finite number, 0 or more",
+                    Decimal(*options.max_delay));
   }
   const std::optional<double> error = options.precision.relative_error;
   if (error && !(*error > 0 && *error < 1)) {
@@ -38,11 +42,29 @@ absl::Status CheckOptions(const ConnectivityOptions& options) {
   return absl::OkStatus();
 }
 
+absl::Status RequireDelays(const Network& network, const Equipment& equipment) {
+  const auto lacks = [&](EdgeId id) { return !network.spec().edges[Index(id)].delay; };
+  const auto first = std::ranges::find_if(equipment.edge_ids, lacks);
+  if (first == equipment.edge_ids.end()) return absl::OkStatus();
+  return BadInput(
+      "`max_delay` is set, but %d of %d edges have no delay, the first being %s; give each one, in "
+      "a column \"delay\"",
+      std::ranges::count_if(equipment.edge_ids, lacks), equipment.edge_ids.size(),
+      Quoted(network.name(*first)));
+}
+
+absl::Status Contradiction(const std::string& fault) {
+  if (fault.empty()) return absl::OkStatus();
+  return absl::InternalError("the reliability failed its check: " + fault + "; please report this");
+}
+
 // Returns nothing, with a warning, if a node that must survive never works.
 absl::StatusOr<std::optional<Criterion>> CriterionOf(const Network& network,
                                                      const ConnectivityOptions& options,
                                                      ConnectivityResult& result) {
-  Criterion criterion{.max_hops = options.max_hops, .survivors = options.survivors};
+  Criterion criterion{
+      .max_hops = options.max_hops, .survivors = options.survivors, .max_delay = options.max_delay};
+  if (options.max_delay) SUREFLOW_RETURN_IF_ERROR(RequireDelays(network, result.equipment));
   bool possible = true;
   const auto place = [&](NodeId id) {
     const int node = result.equipment.node_of[Index(id)];
@@ -52,13 +74,20 @@ absl::StatusOr<std::optional<Criterion>> CriterionOf(const Network& network,
     }
     return node;
   };
+  internal::NodeFinder finder(network);
   SUREFLOW_ASSIGN_OR_RETURN(const std::vector<NodeId> terminals,
-                            FindTerminals(network, options.terminals));
+                            finder.Terminals(options.terminals));
   for (const NodeId id : terminals) criterion.terminals.push_back(place(id));
+  std::optional<NodeId> root;
   if (options.root) {
-    SUREFLOW_ASSIGN_OR_RETURN(const NodeId root, FindEquipmentNode(network, "root", *options.root));
-    criterion.root = place(root);
+    SUREFLOW_ASSIGN_OR_RETURN(root, finder.Node("root", *options.root));
+    criterion.root = place(*root);
   }
+  if (terminals.size() == 1 && root.value_or(terminals[0]) == terminals[0]) {
+    return BadInput("terminals names only %s; name a second node, or none for all of them",
+                    Quoted(options.terminals[0]));
+  }
+  result.warnings.insert(result.warnings.end(), finder.warnings().begin(), finder.warnings().end());
   return possible ? std::optional(std::move(criterion)) : std::nullopt;
 }
 
@@ -92,58 +121,6 @@ std::string WhyZero(const Topology& topology, const Criterion& criterion, const 
 // A worse reason replaces a better one.
 void Note(Termination reason, Assessment& assessment) {
   assessment.termination = std::max(assessment.termination, reason);
-}
-
-// An edge that always or never works leaves no trace in the main pass, so each gets a run of its
-// own in the opposite state.
-void RankEdges(const Network& network, const std::optional<Criterion>& criterion,
-               connectivity::Precision precision, const Budget& budget,
-               ConnectivityResult& result) {
-  const Equipment& equipment = result.equipment;
-  Assessment& base = result.assessment;
-  precision.importance = false;
-  int link = 0;
-  for (int i = 0; i < network.num_edges(); ++i) {
-    const Edge& edge = network.edges()[i];
-    if (network.node(edge.from).kind == NodeKind::kGridTerminal ||
-        network.node(edge.to).kind == NodeKind::kGridTerminal) {
-      continue;
-    }
-    EdgeImportance& item =
-        result.importance.emplace_back(EdgeImportance{EdgeId(i), {}, Method::kExact});
-    const int from = equipment.node_of[Index(edge.from)];
-    const int to = equipment.node_of[Index(edge.to)];
-    if (!criterion || from == Equipment::kAbsent || to == Equipment::kAbsent || from == to)
-      continue;
-    const bool present = edge.chance.up > 0;
-    link += present;
-    if (edge.chance.uncertain()) {
-      item.importance = base.importance[link - 1];
-      item.method = base.method;
-      continue;
-    }
-    if (budget.Expired()) {
-      item = {EdgeId(i), {0, 0, 1}, Method::kBounds};
-      Note(budget.reason(), base);
-      continue;
-    }
-    Topology changed = equipment.topology;
-    if (present) {
-      changed.links.erase(changed.links.begin() + (link - 1));
-    } else {
-      changed.links.push_back({from, to, Chance(), edge.directed});
-    }
-    const Assessment other = Assess(changed, *criterion, precision, budget.WithShareOfTime(0.25));
-    const Estimate& without = present ? other.unreliability : base.unreliability;
-    const Estimate& with = present ? base.unreliability : other.unreliability;
-    item.importance = {std::max(0.0, without.value - with.value),
-                       std::max(0.0, without.lower - with.upper),
-                       std::max(0.0, without.upper - with.lower)};
-    item.method = std::max(base.method, other.method);
-    Note(other.termination, base);
-  }
-  std::ranges::stable_sort(result.importance, std::greater(),
-                           [](const EdgeImportance& item) { return item.importance.value; });
 }
 
 void AddPolynomial(const Budget& budget, ConnectivityResult& result) {
@@ -185,32 +162,12 @@ absl::StatusOr<Network> CreateForConnectivity(NetworkSpec spec, bool needs_proba
 
 absl::StatusOr<NodeId> FindEquipmentNode(const Network& network, const std::string& field,
                                          const std::string& name) {
-  const std::optional<NodeId> id = network.FindNode(name);
-  if (!id) {
-    return BadInput("%s is %s, which is not a node of the network; use a node's id%s", field,
-                    Quoted(name),
-                    network.nodes().empty() ? "" : ", such as " + Quoted(network.name(NodeId(0))));
-  }
-  if (network.node(*id).kind == NodeKind::kGridTerminal) {
-    return BadInput("%s is %s, which only stands for the grid's generation or load; name a bus",
-                    field, Quoted(name));
-  }
-  return *id;
+  return internal::NodeFinder(network).Node(field, name);
 }
 
 absl::StatusOr<std::vector<NodeId>> FindTerminals(const Network& network,
                                                   const std::vector<std::string>& names) {
-  std::vector<NodeId> ids;
-  std::vector<char> listed(network.num_nodes());
-  for (const std::string& name : names) {
-    const std::string field = absl::StrFormat("terminals[%d]", ids.size());
-    SUREFLOW_ASSIGN_OR_RETURN(const NodeId id, FindEquipmentNode(network, field, name));
-    if (std::exchange(listed[Index(id)], true)) {
-      return BadInput("%s repeats %s; name each node once", field, Quoted(name));
-    }
-    ids.push_back(id);
-  }
-  return ids;
+  return internal::NodeFinder(network).Terminals(names);
 }
 
 std::vector<std::string> IgnoredFeatures(const Network& network, const Equipment& equipment,
@@ -233,6 +190,19 @@ std::vector<std::string> IgnoredFeatures(const Network& network, const Equipment
   if (absent > 0) {
     warnings.push_back(absl::StrFormat(
         "%d nodes are out of service or never work, and need not be connected", absent));
+  }
+  const auto derated = std::ranges::count_if(
+      network.spec().edges, [](const EdgeSpec& edge) { return !edge.states.empty(); });
+  if (derated > 0) {
+    warnings.push_back(absl::StrFormat(
+        "the partial states of %d edges play no part: a derated edge still connects", derated));
+  }
+  const auto possible = std::ranges::count_if(
+      network.groups(), [](const Group& group) { return group.chance.up > 0; });
+  if (const auto idle = possible - equipment.topology.num_groups(); idle > 0) {
+    warnings.push_back(absl::StrFormat(
+        "%d groups play no part: they hold only generators, loads, or what is out of service",
+        idle));
   }
   return warnings;
 }
@@ -262,12 +232,25 @@ absl::StatusOr<ConnectivityResult> AssessConnectivity(const Network& network,
   } else {
     result.assessment = Hopeless(topology, options.precision);
   }
-  if (options.precision.importance) RankEdges(network, criterion, options.precision, share, result);
+  if (options.precision.importance) {
+    Note(internal::RankCauses(network, criterion, options.precision, share, result),
+         result.assessment);
+  }
+  SUREFLOW_RETURN_IF_ERROR(Contradiction(result.assessment.fault));
+  if (structure && topology.num_groups() > 0) {
+    result.warnings.push_back(absl::StrFormat(
+        "the connectivities and their cuts%s count single edges and nodes, and leave the groups "
+        "out",
+        options.polynomial ? ", and the polynomial's counts and leading terms," : ""));
+  }
   if (structure && !result.structure->least) {
     Note(budget.reason(), result.assessment);
     result.warnings.emplace_back("the cuts are the smallest found in time; smaller ones may exist");
   }
-  if (options.polynomial) AddPolynomial(budget, result);
+  if (options.polynomial) {
+    AddPolynomial(budget, result);
+    SUREFLOW_RETURN_IF_ERROR(Contradiction(result.polynomial->fault));
+  }
   return result;
 }
 

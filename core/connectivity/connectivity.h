@@ -17,7 +17,7 @@
 
 namespace sureflow {
 
-// The first four are connectivity::Criterion's, with nodes by name.
+// The first four and the last are connectivity::Criterion's, with nodes by id or label.
 struct ConnectivityOptions {
   std::vector<std::string> terminals;
   std::optional<std::string> root;
@@ -26,11 +26,19 @@ struct ConnectivityOptions {
   connectivity::Precision precision;
   bool structure = false;
   bool polynomial = false;  // Implies `structure`.
+  std::optional<double> max_delay;
 };
 
 struct EdgeImportance {
   EdgeId edge;
   Estimate importance;  // The reliability with it working, minus that with it failed.
+  Method method;
+};
+
+struct GroupImportance {
+  GroupId group;
+  Estimate importance;  // The reliability if it does not strike, minus that if it does.
+  Estimate risk;        // That times its failure probability: what it adds to the unreliability.
   Method method;
 };
 
@@ -44,9 +52,11 @@ struct ConnectivityResult {
   std::optional<connectivity::Structure> structure;
   std::optional<connectivity::Polynomial> polynomial;
   std::vector<std::string> warnings;
+  std::vector<GroupImportance> groups;  // With `importance`: those that can strike, riskiest first.
 };
 
-// Fails only on bad options. A disconnected network is an answer, and so are the bounds 0 and 1.
+// Fails on bad options, and with INTERNAL if two of its computations disagree. A disconnected
+// network is an answer, and so are the bounds 0 and 1.
 absl::StatusOr<ConnectivityResult> AssessConnectivity(const Network& network,
                                                       const ConnectivityOptions& options,
                                                       const Budget& budget,
@@ -66,7 +76,8 @@ absl::StatusOr<NodeId> FindEquipmentNode(const Network& network, const std::stri
 absl::StatusOr<std::vector<NodeId>> FindTerminals(const Network& network,
                                                   const std::vector<std::string>& names);
 
-// Warns of what the answer passes over: directions, unless they are followed, and bans on transit.
+// Warns of what the answer passes over: directions, unless they are followed, bans on transit,
+// partial states, and groups without a member in `equipment`.
 std::vector<std::string> IgnoredFeatures(const Network& network,
                                          const connectivity::Equipment& equipment,
                                          bool follows_direction);

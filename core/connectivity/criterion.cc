@@ -1,6 +1,7 @@
 #include "core/connectivity/criterion.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -13,6 +14,7 @@ Judge::Judge(const Topology& topology, const Adjacency& adjacency, const Criteri
       criterion_(criterion),
       terminals_(criterion.terminals),
       poll_(budget, 1024),
+      memberships_(topology),
       blamed_in_(topology.num_elements()),
       seen_in_(topology.num_nodes()),
       entry_(topology.num_nodes()),
@@ -24,8 +26,24 @@ Judge::Judge(const Topology& topology, const Adjacency& adjacency, const Criteri
   }
 }
 
+void Judge::SpreadGroups() {
+  spread_state_ = *own_state_;
+  state_ = &spread_state_;
+  for (int index = 0; index < topology_.num_groups(); ++index) {
+    const Status status = spread_state_[topology_.first_group() + index];
+    if (status == Status::kUp) continue;
+    const auto lower = [&](int element) {
+      spread_state_[element] = std::min(spread_state_[element], status);
+    };
+    for (const int link : topology_.groups[index].links) lower(link);
+    for (const int node : topology_.groups[index].nodes) lower(topology_.num_links() + node);
+  }
+  work_ += topology_.num_groups() / 8;
+}
+
 bool Judge::Works(const std::vector<Status>& state, std::vector<int>* witness) {
-  state_ = &state;
+  own_state_ = state_ = &state;
+  if (topology_.num_groups() > 0) SpreadGroups();
   witness_ = witness;
   if (witness != nullptr) witness->clear();
   ++verdict_;
@@ -61,19 +79,23 @@ bool Judge::TerminalsConnected() {
   if (terminals_.empty()) return false;
   const int start = criterion_.root.value_or(terminals_[0]);
   if (NodeStatus(start) == Status::kDown) return false;
-  if (!criterion_.max_hops) {
+  if (!criterion_.limits_paths()) {
     Grow(start, topology_.num_nodes());
     if (!std::ranges::all_of(terminals_, [&](int node) { return Seen(node); })) return false;
     for (const int terminal : terminals_) BlamePathTo(terminal);
     return true;
   }
-  if (!TerminalsWithinHops(start, 0)) return false;
+  const auto within = [&](int from, int first_terminal) {
+    return criterion_.max_delay ? TerminalsWithinDelay(from, first_terminal)
+                                : TerminalsWithinHops(from, first_terminal);
+  };
+  if (!within(start, 0)) return false;
   if (criterion_.root) return true;
   // Paths through the first terminal may do for all pairs.
   const int farthest = std::ranges::max(terminals_, {}, [&](int node) { return hops_[node]; });
-  if (2 * hops_[farthest] <= *criterion_.max_hops) return true;
+  if (!criterion_.max_delay && 2 * hops_[farthest] <= *criterion_.max_hops) return true;
   for (int i = 1; i + 1 < terminals_.size(); ++i) {
-    if (!TerminalsWithinHops(terminals_[i], i + 1)) return false;
+    if (!within(terminals_[i], i + 1)) return false;
   }
   return true;
 }
@@ -140,9 +162,52 @@ bool Judge::TerminalsWithinHops(int start, int first_terminal) {
   return true;
 }
 
+// Takes paths in order of delay. Under a hop limit, a later path to a node counts too if it has
+// fewer hops than all before it.
+bool Judge::TerminalsWithinDelay(int start, int first_terminal) {
+  constexpr double kRounding = 1e-12;  // So that 0.1 + 0.2 is within 0.3.
+  const double limit = *criterion_.max_delay * (1 + kRounding);
+  const auto gains = [&](int node, int hops) {
+    return criterion_.max_hops ? hops <= *criterion_.max_hops && (!Seen(node) || hops < hops_[node])
+                               : !Seen(node);
+  };
+  ++search_;
+  paths_.assign(1, {start, -1, -1, 0});
+  heap_.assign(1, {0, 0, 0});
+  for (int waiting = first_terminal; waiting < terminals_.size();) {
+    if (heap_.empty() || poll_.Expired()) return false;
+    std::ranges::pop_heap(heap_, std::greater());
+    const auto [delay, assumed, place] = heap_.back();
+    heap_.pop_back();
+    const Path path = paths_[place];
+    if (!gains(path.node, path.hops)) continue;
+    ++work_;
+    if (std::exchange(seen_in_[path.node], search_) != search_) entry_[path.node] = place;
+    hops_[path.node] = path.hops;
+    for (const Adjacency::Arm& arm : adjacency_[path.node]) {
+      const double later = delay + topology_.links[arm.link].delay;
+      if (later > limit || !gains(arm.node, path.hops + 1) || !Usable(path.node, arm)) continue;
+      heap_.emplace_back(later, assumed + ((*state_)[arm.link] == Status::kAssumedUp),
+                         static_cast<int>(paths_.size()));
+      std::ranges::push_heap(heap_, std::greater());
+      paths_.push_back({arm.node, arm.link, place, path.hops + 1});
+    }
+    while (waiting < terminals_.size() && Seen(terminals_[waiting])) ++waiting;
+  }
+  for (int i = first_terminal; witness_ != nullptr && i < terminals_.size(); ++i) {
+    for (int at = entry_[terminals_[i]]; at >= 0; at = std::exchange(paths_[at].before, -1)) {
+      Blame(topology_.num_links() + paths_[at].node);
+      if (paths_[at].link >= 0) Blame(paths_[at].link);
+    }
+  }
+  return true;
+}
+
 void Judge::Blame(int element) {
   if ((*state_)[element] != Status::kAssumedUp) return;
-  if (std::exchange(blamed_in_[element], verdict_) != verdict_) witness_->push_back(element);
+  if (std::exchange(blamed_in_[element], verdict_) == verdict_) return;
+  if ((*own_state_)[element] == Status::kAssumedUp) witness_->push_back(element);
+  for (const int group : memberships_.Of(element)) Blame(topology_.first_group() + group);
 }
 
 // Cuts the path as it goes, so that no part of a search tree is walked twice.

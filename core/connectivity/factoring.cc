@@ -18,7 +18,7 @@ class Factoring {
     for (int element = 0; element < topology.num_elements(); ++element) {
       state_.push_back(topology.ChanceOf(element).down == 0 ? Status::kUp : Status::kAssumedUp);
     }
-    pass_.slopes.resize(topology.num_links());
+    pass_.slopes.resize(topology.num_causes());
   }
 
   std::optional<Pass> Run() {
@@ -77,9 +77,9 @@ class Factoring {
     for (; branches_.size() > split.first; branches_.pop_back()) {
       const auto [element, fails] = branches_.back();
       state_[element] = Status::kAssumedUp;
-      if (element < topology_.num_links()) {
-        const Chance chance = topology_.links[element].chance;
-        pass_.slopes[element] += fails / chance.down - later / chance.up;
+      if (const int cause = topology_.CauseOfElement(element); cause >= 0) {
+        const Chance chance = topology_.ChanceOf(element);
+        pass_.slopes[cause] += fails / chance.down - later / chance.up;
       }
       later += fails;
     }

@@ -19,7 +19,7 @@ struct Pass {
   double dropped = 0;          // At least that of all other states.
   int64_t work = 0;            // Steps taken, each of some tens of nanoseconds.
   bool out_of_memory = false;  // Heavier states than the threshold were dropped too.
-  std::vector<double> slopes;  // On request, by link: d(fails) / d(its failure probability).
+  std::vector<double> slopes;  // On request, by cause: d(fails) / d(its failure probability).
 };
 
 }  // namespace sureflow::connectivity

@@ -15,8 +15,9 @@ namespace {
 enum class Failing { kLinks, kNodes };
 
 // A copy in which one kind of element has `chance`, or its own if that is unset, and the other
-// never fails.
+// never fails. It has no groups.
 Topology Only(Failing kind, Topology topology, std::optional<Chance> chance) {
+  topology.groups.clear();
   for (Link& link : topology.links) {
     link.chance = kind == Failing::kLinks ? chance.value_or(link.chance) : Chance();
   }
@@ -55,7 +56,7 @@ class Expansion {
     const Core core = Core::AllTerminal(Only(kind, topology_, rare));
     const std::optional<Plan> plan = PlanElimination(core, budget);
     if (!plan) return GiveUp(budget, Termination::kUnproved);
-    Circuit circuit(topology_);
+    Circuit circuit(core.topology);
     if (!Record(core, *plan, threshold, budget, circuit)) return std::nullopt;
     std::vector<LeadingTerm> wires;
     BudgetPoll poll(budget, 4096);
@@ -72,7 +73,7 @@ class Expansion {
     const Core core = Core::AllTerminal(Only(kind, topology_, Chance::Failing(0.5)));
     const std::optional<Plan> plan = PlanElimination(core, budget);
     if (!plan) return GiveUp(budget, Termination::kUnproved);
-    Circuit circuit(topology_);
+    Circuit circuit(core.topology);
     if (!Record(core, *plan, 0, budget, circuit)) return std::nullopt;
     constexpr double kLeastSecondsPerGate = 1e-9;
     const double gates = CountingRuns(elements, most_failures) * circuit.num_gates();
@@ -88,6 +89,7 @@ class Expansion {
                               .relative_error = Precision::kDefaultForBounds};
     const Assessment found = Assess(Only(kind, topology_, std::nullopt), {}, precision, budget);
     if (found.termination > Termination::kTargetReached) GiveUp(budget, found.termination);
+    if (!found.fault.empty()) result_.fault = found.fault;
     return found.reliability.lower;
   }
 
@@ -127,6 +129,7 @@ Polynomial ExpandPolynomial(const Topology& topology, const Structure& structure
   const double intact = structure.link_cut.size() > 0 ? all_links * all_nodes : 0;
   result.lower_bound =
       std::max(links_only * all_nodes, intact) + std::max(nodes_only * all_links - intact, 0.0);
+  for (const Group& group : topology.groups) result.lower_bound *= group.chance.up;
 
   result.link_term = expansion.Lead(Failing::kLinks, structure.link_cut.size(), share(0.3));
   result.node_term = expansion.Lead(Failing::kNodes, structure.node_cut.size(), share(0.3));

@@ -37,8 +37,10 @@ struct Polynomial {
   // The notes' (5-61): the chance that the network works and only one kind of element has failed.
   double lower_bound = 0;
   Termination termination = Termination::kOptimal;
+  std::string fault;  // As in an Assessment.
 };
 
+// Only the lower bound allows for groups: it is also the chance that none of them strikes.
 Polynomial ExpandPolynomial(const Topology& topology, const Structure& structure,
                             const Budget& budget);
 

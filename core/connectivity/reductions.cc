@@ -6,6 +6,7 @@
 
 #include "core/connectivity/agenda.h"
 #include "core/connectivity/bond_graph.h"
+#include "core/connectivity/memberships.h"
 
 namespace sureflow::connectivity {
 namespace {
@@ -19,10 +20,21 @@ class Reducer {
         rooted_(core.root != Core::kNoRoot),
         poll_(budget),
         graph_(core.topology.num_nodes(), core.topology.num_links()),
+        groups_(core.topology),
+        pinned_(core.topology.num_nodes()),
         required_(core.required),
         required_left_(static_cast<int>(std::ranges::count(required_, true))) {
-    for (const Link& link : core.topology.links) {
+    if (rooted_) pinned_[core.root] = true;
+    for (const Group& group : core.topology.groups) {
+      for (const int node : group.nodes) pinned_[node] = true;
+    }
+    for (int index = 0; index < core.topology.num_links(); ++index) {
       if (poll_.Expired()) return;
+      const Link& link = core.topology.links[index];
+      if (!groups_.Of(index).empty()) {
+        pinned_[link.from] = pinned_[link.to] = true;
+        continue;
+      }
       graph_.Add(link.from,
                  {link.to, link.chance, rooted_ && link.directed ? kNever : link.chance});
     }
@@ -34,7 +46,7 @@ class Reducer {
     agenda_ = Agenda(core_.topology.num_nodes());
     while (!agenda_.empty() && !done() && !poll_.Expired()) {
       const int node = agenda_.Take();
-      if (!graph_.removed(node) && node != core_.root) rule(node);
+      if (!graph_.removed(node) && !pinned_[node]) rule(node);
     }
   }
 
@@ -106,11 +118,31 @@ class Reducer {
         if (in.up > 0 && directed) core.topology.links.push_back({other, id, in, true});
       }
     }
+    KeepGroups(renamed, core.topology);
     return result;
   }
 
  private:
-  bool Sure(int node) const { return core_.topology.nodes[node].down == 0; }
+  void KeepGroups(const std::vector<int>& renamed, Topology& topology) const {
+    if (core_.topology.groups.empty()) return;
+    for (const Group& group : core_.topology.groups) {
+      Group& kept = topology.groups.emplace_back(Group{.chance = group.chance});
+      for (const int node : group.nodes) kept.nodes.push_back(renamed[node]);
+    }
+    for (int index = 0; index < core_.topology.num_links(); ++index) {
+      if (groups_.Of(index).empty()) continue;
+      for (const int group : groups_.Of(index)) {
+        topology.groups[group].links.push_back(topology.num_links());
+      }
+      const Link& link = core_.topology.links[index];
+      topology.links.push_back(
+          {renamed[link.from], renamed[link.to], link.chance, rooted_ && link.directed});
+    }
+  }
+
+  bool Sure(int node) const {
+    return core_.topology.nodes[node].down == 0 && groups_.OfNode(node).empty();
+  }
   void Pay(Chance chance) { factor_ = Flushed(Both(factor_, chance)); }
 
   const std::vector<Arm>& Remove(int node) {
@@ -125,6 +157,8 @@ class Reducer {
   BudgetPoll poll_;
   BondGraph graph_;
   Agenda agenda_{0};
+  internal::Memberships groups_;
+  std::vector<char> pinned_;  // No rule applies to these nodes.
   std::vector<char> required_;
   int required_left_;
   Chance factor_;

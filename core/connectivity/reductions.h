@@ -1,5 +1,6 @@
 // Reductions that shrink a connectivity question and keep its answer. They stop early, with a
-// result that is still right, when the budget ends.
+// result that is still right, when the budget ends. They leave alone the members of groups, and the
+// ends of such links.
 #pragma once
 
 #include <optional>

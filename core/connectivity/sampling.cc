@@ -34,10 +34,11 @@ class Sampler {
  public:
   Sampler(const Topology& topology, const Adjacency& adjacency, const Criterion& criterion,
           const Budget& budget)
-      : judge_(topology, adjacency, criterion, budget),
+      : topology_(topology),
+        judge_(topology, adjacency, criterion, budget),
         state_(topology.num_elements(), Status::kUp),
         works_intact_(judge_.Works(state_)),
-        with_link_down_(topology.num_links()) {
+        with_cause_down_(topology.num_causes()) {
     // Capped where failure is all but certain, so that the sums stay finite and precise.
     constexpr double kLargestHazard = 40;
     double sum = 0;
@@ -61,35 +62,37 @@ class Sampler {
     all_.Count(failed);
     for (const int element : down_) {
       state_[element] = Status::kUp;
-      if (element < with_link_down_.size()) with_link_down_[element].Count(failed);
+      const int cause = topology_.CauseOfElement(element);
+      if (cause >= 0) with_cause_down_[cause].Count(failed);
     }
     return true;
   }
 
   const Tally& all() const { return all_; }
-  const Tally& with_link_down(int link) const { return with_link_down_[link]; }
+  const Tally& with_cause_down(int cause) const { return with_cause_down_[cause]; }
 
  private:
+  const Topology& topology_;
   Judge judge_;
   std::vector<Status> state_;
   bool works_intact_;
   std::vector<double> hazards_;
   std::vector<int> down_;
   Tally all_;
-  std::vector<Tally> with_link_down_;
+  std::vector<Tally> with_cause_down_;
 };
 
 // The interval for a difference of proportions is method 11 of Newcombe, Statistics in Medicine 17
 // (1998), 873-890.
-Estimate Importance(const Tally& all, const Tally& down) {
+Estimate Importance(const Tally& all, const Tally& down, double least) {
+  if (down.samples == 0 || down.samples == all.samples) return {0, least, 1};
   const Estimate without = Proportion(down.failures, down.samples);
   const Estimate with = Proportion(all.failures - down.failures, all.samples - down.samples);
   const double value = without.value - with.value;
   const double below = std::hypot(without.value - without.lower, with.upper - with.value);
   const double above = std::hypot(without.upper - without.value, with.value - with.lower);
-  const auto fit = [](double x) { return std::clamp(x, 0.0, 1.0); };
-  return {down.samples > 0 ? fit(value) : 0, down.samples > 0 ? fit(value - below) : 0,
-          fit(value + above)};
+  const auto fit = [&](double x) { return std::clamp(x, least, 1.0); };
+  return {fit(value), fit(value - below), fit(value + above)};
 }
 
 }  // namespace
@@ -128,12 +131,27 @@ Assessment Sample(const Topology& topology, const Criterion& criterion, const Pr
       break;
     }
   }
-  for (int link = 0; precision.importance && link < topology.num_links(); ++link) {
+  for (int cause = 0; precision.importance && cause < topology.num_causes(); ++cause) {
     Tally down;
-    for (const Sampler& sampler : samplers) down.Add(sampler.with_link_down(link));
-    result.importance.push_back(Importance(all, down));
+    for (const Sampler& sampler : samplers) down.Add(sampler.with_cause_down(cause));
+    result.importance.push_back(Importance(all, down, topology.LeastImportance(cause)));
   }
   return result;
 }
 
 }  // namespace sureflow::connectivity
+
+// Chernoff: n samples at the chance p stray as far as the share s with a probability of at most
+// exp(-n (s ln(s / p) + (1 - s) ln((1 - s) / (1 - p)))).
+bool sureflow::internal::SampleRefutes(const connectivity::Assessment& sampled,
+                                       const Estimate& unreliability) {
+  constexpr double kLeastSurprise = 25;
+  const double share = sampled.unreliability.value;
+  const double nearest = std::clamp(share, unreliability.lower, unreliability.upper);
+  const auto term = [](double s, double p) {
+    return s > 0 ? s * std::log(s / std::max(p, 1e-15)) : 0;
+  };
+  return static_cast<double>(sampled.samples) *
+             (term(share, nearest) + term(1 - share, 1 - nearest)) >
+         kLeastSurprise;
+}

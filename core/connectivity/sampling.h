@@ -14,3 +14,11 @@ Assessment Sample(const Topology& topology, const Criterion& criterion, const Pr
                   const Budget& budget, const ProgressSink& progress);
 
 }  // namespace sureflow::connectivity
+
+namespace sureflow::internal {
+
+// Whether the samples lie so far outside proved bounds that chance would put them there less than
+// once in 10^10 times.
+bool SampleRefutes(const connectivity::Assessment& sampled, const Estimate& unreliability);
+
+}  // namespace sureflow::internal

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/connectivity/blocks.h"
+#include "core/connectivity/groups.h"
 
 namespace sureflow::connectivity {
 namespace {
@@ -155,6 +156,7 @@ Structure AnalyseStructure(const Topology& topology, const Budget& budget) {
   Blocks blocks = FindBlocks(topology);
   result.bridges = std::move(blocks.bridges);
   result.cut_nodes = std::move(blocks.cut_nodes);
+  result.splitting_groups = internal::SplittingGroups(topology);
   const Adjacency adjacency(topology);
   const std::vector<int> order = adjacency.BreadthFirst(0);
   if (order.size() < topology.nodes.size()) return result;
@@ -167,8 +169,8 @@ Structure AnalyseStructure(const Topology& topology, const Budget& budget) {
   }
   if (nodes.size() > 2 && !ShrinkNodeCut(topology, order, budget, nodes)) result.least = false;
   std::ranges::sort(nodes);
-  result.guaranteed = links.size() >= 2;
-  result.guaranteed_against_nodes = nodes.size() >= 2;
+  result.guaranteed = links.size() >= 2 && result.splitting_groups.empty();
+  result.guaranteed_against_nodes = nodes.size() >= 2 && result.splitting_groups.empty();
   result.node_cut.nodes = std::move(nodes);
   result.link_cut.links = std::move(links);
   result.mixed_cut =

@@ -29,8 +29,9 @@ struct Structure {
   double redundancy = 0;  // 2m / n.
   std::vector<int> bridges;
   std::vector<int> cut_nodes;
-  bool guaranteed = false;                // Beta is 2 or more.
-  bool guaranteed_against_nodes = false;  // Alpha is.
+  bool guaranteed = false;                // Beta is 2 or more, and no group splits it.
+  bool guaranteed_against_nodes = false;  // The same with alpha.
+  std::vector<int> splitting_groups;      // The cuts above count no group.
 };
 
 Structure AnalyseStructure(const Topology& topology, const Budget& budget);

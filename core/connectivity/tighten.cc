@@ -5,6 +5,8 @@
 #include <limits>
 #include <utility>
 
+#include "absl/strings/str_format.h"
+
 namespace sureflow::connectivity {
 namespace {
 
@@ -15,6 +17,10 @@ constexpr double kGrowth = 8;         // The aim for each pass's work, against t
 constexpr double kTrivialWork = 2e5;  // An exact pass this small is not worth a trial first.
 constexpr double kCheapWork = 1e7;    // One this small is run even when the bounds would do.
 constexpr double kSecondsPerWork = 2e-8;
+// A network whose first pass outgrows this is too wide for bounds to catch up with sampling.
+constexpr size_t kTrialBytes = 16 << 20;
+constexpr size_t kTrialBytesPerElement = 256;
+constexpr double kMostExactWork = 1e10;
 
 double Smaller(const Assessment& known) {
   return std::min(known.reliability.lower, known.unreliability.lower);
@@ -32,11 +38,12 @@ class Tightening {
     const bool to_the_end = precision.approach == Approach::kExact;
     tolerance_ = precision.relative_error.value_or(to_the_end ? 0 : Precision::kDefaultForBounds);
     if (precision.importance) {
-      known_.importance.assign(prover.topology.num_links(), Estimate::Between(0, 1));
-      // An importance is only known to within the dropped mass over the link's failure probability.
+      // An importance is only known to within the dropped mass over the failure probability.
       double rarest = 1;
-      for (const Link& link : prover.topology.links) {
-        if (link.chance.uncertain()) rarest = std::min({rarest, link.chance.up, link.chance.down});
+      for (int cause = 0; cause < prover.topology.num_causes(); ++cause) {
+        known_.importance.push_back(Estimate::Between(prover.topology.LeastImportance(cause), 1));
+        const Chance chance = ChanceOf(cause);
+        if (chance.uncertain()) rarest = std::min({rarest, chance.up, chance.down});
       }
       tolerance_ *= std::min(1.0, 1e3 * rarest);
     }
@@ -57,12 +64,16 @@ class Tightening {
     double seconds = 0;
   };
 
+  Chance ChanceOf(int cause) const {
+    return prover_.topology.ChanceOf(prover_.topology.ElementOfCause(cause));
+  }
   const Budget& budget() const {
     const bool may_sample = precision_.approach == Approach::kAuto && WorthSampling(known_);
     return may_sample ? first_half_ : whole_budget_;
   }
   double WantedGap() const { return 2 * tolerance_ * Smaller(known_); }
   bool Satisfied() const {
+    if (!known_.fault.empty()) return true;
     const std::optional<double> line = precision_.dividing_line;
     if (line && (known_.unreliability.upper <= *line || known_.unreliability.lower > *line)) {
       return true;
@@ -76,24 +87,40 @@ class Tightening {
       if (TryExact(std::max(kTrivialWork, 2 * kGrowth * last_.work))) break;
       const double decades = last_.decades + step;
       const double work_limit = last_.work > 0 ? 1e6 + 5 * kGrowth * last_.work : kInfinity;
+      const std::optional<Budget> trial = TrialBudget();
       const Stopwatch watch;
       const std::optional<Pass> pass =
           prover_.run({decades < kLastDecades ? std::pow(10, -decades) : 0,
                        step > 0.1 ? work_limit : kInfinity},
-                      budget());
+                      trial.value_or(budget()));
       if (!pass) {
         if (budget().Expired()) return budget().reason();
         step /= 2;
         continue;
       }
       Learn(*pass);
-      if (pass->out_of_memory && !Satisfied()) return Termination::kMemoryLimit;
+      if (pass->out_of_memory && !Satisfied()) {
+        if (!trial) return Termination::kMemoryLimit;
+        if (WorthSampling(known_)) return Termination::kUnproved;
+        continue;
+      }
       const Effort effort{decades, static_cast<double>(pass->work + 1), watch.Seconds()};
       step = NextStep(std::exchange(last_, effort));
       if (step <= 0 && !Satisfied()) return budget().reason();
     }
     if (!precision_.relative_error && !precision_.dividing_line) TryExact(kCheapWork);
     return Termination::kTargetReached;
+  }
+
+  // Little memory for the first pass, where sampling can take over and no exact pass is in reach.
+  std::optional<Budget> TrialBudget() const {
+    const size_t bytes = kTrialBytes + kTrialBytesPerElement * prover_.topology.num_elements();
+    const double reach = std::min(kMostExactWork, budget().SecondsLeft() / kSecondsPerWork);
+    if (last_.work > 0 || precision_.approach != Approach::kAuto || precision_.importance ||
+        !WorthSampling(known_) || prover_.exact_work <= reach || bytes >= budget().memory_bytes()) {
+      return std::nullopt;
+    }
+    return budget().WithMemory(bytes);
   }
 
   // How many decades lower the next threshold lies; zero if no useful pass fits the time left.
@@ -120,7 +147,30 @@ class Tightening {
     return known_.method == Method::kExact;
   }
 
+  // Every state works, fails or was dropped, and each pass must agree with the bounds before it.
+  void Check(const Pass& pass) {
+    constexpr double kRounding = 1e-7;  // Sums have up to a billion terms.
+    const Chance factor = prover_.factor;
+    const double least = factor.down + factor.up * pass.fails;
+    const double most = least + factor.up * pass.dropped;
+    const double shown = pass.works + pass.fails;
+    if (shown <= 1 + kRounding && shown + pass.dropped >= 1 - kRounding &&
+        least <= known_.unreliability.upper * (1 + kRounding) + 1e-300 &&
+        most >= known_.unreliability.lower * (1 - kRounding) - 1e-300) {
+      return;
+    }
+    known_.fault = absl::StrFormat(
+        "states of probability %g work, %g fail and %g are left, with the unreliability proved to "
+        "lie from %g to %g",
+        pass.works, pass.fails, pass.dropped, known_.unreliability.lower,
+        known_.unreliability.upper);
+  }
+
+  // With works and fails the masses shown, and gap that dropped:
+  //   fails <= unreliability <= min(fails + gap, 1 - works), and the mirror image;
+  //   slope - gap / up <= importance <= slope + gap / down.
   void Learn(const Pass& pass) {
+    Check(pass);
     const Chance factor = prover_.factor;
     const double gap = factor.up * std::min(pass.dropped, 1.0);
     if (gap > gap_) return;
@@ -138,12 +188,13 @@ class Tightening {
     known_.unreliability = bounds(fails, works);
     known_.method = gap == 0 ? Method::kExact : Method::kBounds;
     for (size_t i = 0; i < std::min(known_.importance.size(), pass.slopes.size()); ++i) {
-      const Chance chance = prover_.topology.links[i].chance;
+      const Chance chance = ChanceOf(static_cast<int>(i));
+      const double least = prover_.topology.LeastImportance(static_cast<int>(i));
       if (!chance.uncertain()) continue;
       const double slope = factor.up * pass.slopes[i];
       const double doubt = gap + slack * fails;
-      const double lower = std::clamp(slope - doubt / chance.up, 0.0, 1.0);
-      const double upper = std::clamp(slope + doubt / chance.down, 0.0, 1.0);
+      const double lower = std::clamp(slope - doubt / chance.up, least, 1.0);
+      const double upper = std::clamp(slope + doubt / chance.down, least, 1.0);
       known_.importance[i] = {std::clamp(slope, lower, upper), lower, upper};
     }
     if (progress_ && pass.work > 0) {

@@ -1,6 +1,7 @@
 #include "core/connectivity/topology.h"
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
 #include <numeric>
 #include <utility>
@@ -17,13 +18,27 @@ Equipment::Equipment(const Network& network) : node_of(network.num_nodes(), kAbs
     topology.nodes.push_back(node.chance);
     node_ids.push_back(NodeId(i));
   }
+  std::vector<int> link_of(network.num_groups() > 0 ? network.num_edges() : 0, kAbsent);
   for (int i = 0; i < network.num_edges(); ++i) {
     const Edge& edge = network.edges()[i];
     const int from = node_of[Index(edge.from)];
     const int to = node_of[Index(edge.to)];
     if (from == kAbsent || to == kAbsent || from == to || edge.chance.up == 0) continue;
-    topology.links.push_back({from, to, edge.chance, edge.directed});
+    if (!link_of.empty()) link_of[i] = topology.num_links();
+    topology.links.push_back(
+        {from, to, edge.chance, edge.directed, network.spec().edges[i].delay.value_or(0)});
     edge_ids.push_back(EdgeId(i));
+  }
+  for (int i = 0; i < network.num_groups(); ++i) {
+    Group group{.chance = network.groups()[i].chance};
+    for (const EdgeId id : network.groups()[i].edges) group.links.push_back(link_of[Index(id)]);
+    for (const NodeId id : network.groups()[i].nodes) group.nodes.push_back(node_of[Index(id)]);
+    std::erase(group.links, kAbsent);
+    std::erase(group.nodes, kAbsent);
+    if (group.links.empty() && group.nodes.empty()) continue;
+    assert(group.chance.up > 0);  // Or its members would be absent.
+    topology.groups.push_back(std::move(group));
+    group_ids.push_back(GroupId(i));
   }
 }
 
@@ -31,6 +46,7 @@ Names Equipment::NamesIn(const Network& network) const {
   Names names;
   for (const NodeId id : node_ids) names.nodes.push_back(network.name(id));
   for (const EdgeId id : edge_ids) names.links.push_back(network.name(id));
+  for (const GroupId id : group_ids) names.groups.push_back(network.name(id));
   return names;
 }
 

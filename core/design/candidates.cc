@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/status.h"
-#include "core/connectivity/connectivity.h"
+#include "core/connectivity/node_finder.h"
 #include "core/design/geometry.h"
 
 namespace sureflow::design {
@@ -73,8 +73,8 @@ class Surveyor {
     if (!chance) chance = options_.candidate_chance;
     if (!chance && options_.goal == DesignGoal::kTarget) {
       return BadInput(
-          "the candidate from %s has no probability; give each one, or pass "
-          "--candidate-probability P",
+          "the candidate from %s has no probability; give each one, or set "
+          "`candidate_probability`",
           ends());
     }
     survey_.site.candidates.push_back({from, to, chance.value_or(Chance())});
@@ -85,6 +85,7 @@ class Surveyor {
   absl::Status TakeListed() {
     std::unordered_set<std::string> ids;
     BudgetPoll poll(budget_);
+    internal::NodeFinder finder(network_);
     int useless = 0;
     for (size_t i = 0; i < options_.candidates.size(); ++i) {
       if (poll.Expired()) return OutOfBudget(budget_, "reading the candidates");
@@ -98,10 +99,8 @@ class Surveyor {
         return BadInput("%s: probability is %s; use a value in [0, 1]", place,
                         Decimal(edge.chance->up));
       }
-      SUREFLOW_ASSIGN_OR_RETURN(const NodeId a,
-                                FindEquipmentNode(network_, place + ".from", edge.from));
-      SUREFLOW_ASSIGN_OR_RETURN(const NodeId b,
-                                FindEquipmentNode(network_, place + ".to", edge.to));
+      SUREFLOW_ASSIGN_OR_RETURN(const NodeId a, finder.Node(place + ".from", edge.from));
+      SUREFLOW_ASSIGN_OR_RETURN(const NodeId b, finder.Node(place + ".to", edge.to));
       const int from = equipment_.node_of[Index(a)];
       const int to = equipment_.node_of[Index(b)];
       if (from == to || from == Equipment::kAbsent || to == Equipment::kAbsent ||
@@ -119,6 +118,7 @@ class Surveyor {
       SUREFLOW_RETURN_IF_ERROR(Add(from, to, edge.chance, *cost));
       survey_.listed_at.push_back(static_cast<int>(i));
     }
+    survey_.warnings = finder.warnings();
     if (useless > 0) {
       survey_.warnings.push_back(absl::StrFormat(
           "%d candidates were left out: they are self-loops, never work, or end at a node that is "
@@ -135,8 +135,8 @@ class Surveyor {
       SUREFLOW_ASSIGN_OR_RETURN(
           positions.emplace_back(),
           PositionOf(node,
-                     "give every node one (--nodes FILE.csv), or list the edges that could "
-                     "be built (--candidates FILE.csv)"));
+                     "give every node one in `nodes`, or list the edges that could be built in "
+                     "`candidates`"));
     }
     int degree = std::max(options_.degree, 2);
     for (const auto& [name, wanted] : options_.node_degrees) degree = std::max(degree, wanted);
@@ -145,8 +145,8 @@ class Surveyor {
                             : std::min(degree, nodes - 1 - kSpareNeighbours) + kSpareNeighbours;
     if (1.0 * nearest * nodes > kMostCandidates) {
       return absl::ResourceExhaustedError(absl::StrFormat(
-          "%d nodes with %d neighbours each make more than %.0f candidates; list fewer with "
-          "--candidates FILE.csv",
+          "%d nodes with %d neighbours each make more than %.0f candidates; list fewer in "
+          "`candidates`",
           nodes, nearest, kMostCandidates));
     }
     if (nearest < nodes - 1) {
@@ -193,16 +193,14 @@ std::vector<EdgeSpec> Describe(const Network& network, const Equipment& equipmen
   for (const int candidate : choice) {
     EdgeSpec& edge = edges.emplace_back();
     if (options.candidates.empty()) {
-      const Link& link = survey.site.candidates[candidate];
       while (network.FindEdge(IdOf(edge, unnamed))) ++unnamed;
-      edge = {.id = IdOf(edge, unnamed++),
-              .from = network.name(equipment.node_ids[link.from]),
-              .to = network.name(equipment.node_ids[link.to]),
-              .directed = false};
+      edge = {.id = IdOf(edge, unnamed++), .directed = false};
     } else {
       edge = options.candidates[survey.listed_at[candidate]];
       edge.id = IdOf(edge, survey.listed_at[candidate]);
     }
+    edge.from = network.name(equipment.node_ids[survey.site.candidates[candidate].from]);
+    edge.to = network.name(equipment.node_ids[survey.site.candidates[candidate].to]);
     if (!edge.chance) edge.chance = options.candidate_chance;
     edge.cost = survey.site.costs[candidate];
   }

@@ -8,6 +8,7 @@
 #include "core/base/status.h"
 #include "core/connectivity/assess.h"
 #include "core/connectivity/connectivity.h"
+#include "core/connectivity/node_finder.h"
 #include "core/design/candidates.h"
 #include "core/design/multi_path.h"
 #include "core/design/obstacle.h"
@@ -28,7 +29,11 @@ constexpr double kShareForSearch = 0.85;  // The rest is for the check, and the 
 class Designer {
  public:
   Designer(const Network& network, const DesignOptions& options, const ProgressSink& progress)
-      : network_(network), options_(options), equipment_(network), best_(survey_.site, progress) {}
+      : network_(network),
+        options_(options),
+        equipment_(network),
+        finder_(network),
+        best_(survey_.site, progress) {}
 
   absl::StatusOr<Design> Run(const Budget& budget) {
     const Budget search = budget.WithShareOfTime(kShareForSearch);
@@ -47,21 +52,32 @@ class Designer {
                   .warnings = IgnoredFeatures(network_, equipment_, false)};
     design.cost_bound = design.proved_least ? design.cost : best_.bound();
     design.warnings.insert(design.warnings.end(), survey_.warnings.begin(), survey_.warnings.end());
+    design.warnings.insert(design.warnings.end(), finder_.warnings().begin(),
+                           finder_.warnings().end());
+    if (options_.goal == DesignGoal::kMultiPath && site.existing.num_groups() > 0) {
+      design.warnings.emplace_back(
+          "a required degree counts edges, whatever groups they share; only the figures before and "
+          "after allow for the groups");
+    }
     const auto& existing = network_.spec().edges;
     if (std::ranges::any_of(existing, [](const EdgeSpec& edge) { return edge.cost > 0; })) {
       design.warnings.emplace_back(
           "edges of the network have costs, but count as built and free; list them as candidates "
           "if they are not");
     }
-    const bool known_before = std::ranges::all_of(
-        equipment_.edge_ids, [&](EdgeId id) { return existing[Index(id)].chance.has_value(); });
+    const bool known_before =
+        std::ranges::all_of(equipment_.edge_ids,
+                            [&](EdgeId id) { return existing[Index(id)].chance.has_value(); }) &&
+        std::ranges::all_of(equipment_.group_ids, [&](GroupId id) {
+          return network_.spec().groups[Index(id)].chance.has_value();
+        });
     const bool known_after =
         known_before &&
         std::ranges::all_of(design.edges, [](const auto& edge) { return edge.chance.has_value(); });
     if (known_before && !known_after && !existing.empty()) {
       design.warnings.emplace_back(
-          "the new edges have no probabilities, so the reliability after is unknown; pass "
-          "--candidate-probability P");
+          "the new edges have no probabilities, so the reliability after is unknown; set "
+          "`candidate_probability`");
     }
     design.names = equipment_.NamesIn(network_);
     for (const EdgeSpec& edge : design.edges) design.names.links.push_back(edge.id);
@@ -69,6 +85,11 @@ class Designer {
     design.after = Examine(built, known_after, budget.WithShareOfTime(0.5));
     SUREFLOW_RETURN_IF_ERROR(Check(built, design.after));
     design.before = Examine(site.existing, known_before, budget.WithShareOfTime(0.8));
+    for (const NetworkHealth* health : {&design.before, &design.after}) {
+      if (!health->reliability || health->reliability->fault.empty()) continue;
+      return absl::InternalError("a design's reliability failed its check: " +
+                                 health->reliability->fault);
+    }
     if (!design.before.structure.least || !design.after.structure.least) {
       design.warnings.emplace_back(
           "the connectivities are those of the smallest cuts found in time, and may be lower");
@@ -89,7 +110,7 @@ class Designer {
                       Quoted(options_.terminals[0]));
     }
     SUREFLOW_ASSIGN_OR_RETURN(const std::vector<NodeId> terminals,
-                              FindTerminals(network_, options_.terminals));
+                              finder_.Terminals(options_.terminals));
     for (const NodeId id : terminals) {
       SUREFLOW_ASSIGN_OR_RETURN(terminals_.emplace_back(), InService(id));
     }
@@ -101,12 +122,17 @@ class Designer {
     if (options_.goal != DesignGoal::kMultiPath) return absl::OkStatus();
     if (options_.degree < 0) return BadInput("degree is %d; use 0 or more", options_.degree);
     degrees_.assign(nodes, options_.degree);
+    std::vector<bool> named(nodes);
     for (const auto& [name, degree] : options_.node_degrees) {
       if (degree < 0)
         return BadInput("the degree of %s is %d; use 0 or more", Quoted(name), degree);
-      SUREFLOW_ASSIGN_OR_RETURN(const NodeId id,
-                                FindEquipmentNode(network_, "a key of node_degrees", name));
+      SUREFLOW_ASSIGN_OR_RETURN(const NodeId id, finder_.Node("a key of node_degrees", name));
       SUREFLOW_ASSIGN_OR_RETURN(const int node, InService(id));
+      if (named[node]) {
+        return BadInput("node_degrees names the node %s twice; name it once",
+                        Quoted(network_.name(id)));
+      }
+      named[node] = true;
       degrees_[node] = degree;
     }
     return absl::OkStatus();
@@ -185,6 +211,8 @@ class Designer {
   }
 
   absl::Status Check(const Topology& built, NetworkHealth& health) const {
+    if (best_.contradicted())
+      return absl::InternalError("a design costs less than the proved bound");
     bool met = health.parts == 1;
     if (options_.goal == DesignGoal::kGuaranteed) met = health.structure.guaranteed;
     if (options_.goal == DesignGoal::kGuaranteedAgainstNodes) {
@@ -197,17 +225,7 @@ class Designer {
     if (options_.goal == DesignGoal::kTarget) {
       // The search proved the target. A second run may have had too little time to do so again, but
       // it must not disagree.
-      connectivity::Assessment& found = *health.reliability;
-      met = found.method == Method::kSampled ||
-            found.unreliability.lower <= most_unreliability_ * (1 + 1e-12);
-      if (met && found.method != Method::kExact &&
-          found.unreliability.upper > most_unreliability_) {
-        const double lower = found.method == Method::kSampled ? 0 : found.unreliability.lower;
-        found.unreliability =
-            Estimate::Between(std::min(lower, most_unreliability_), most_unreliability_);
-        found.reliability = found.unreliability.Complement();
-        found.method = Method::kBounds;
-      }
+      met = internal::ConfirmTarget(most_unreliability_, *health.reliability);
     }
     return met ? absl::OkStatus() : absl::InternalError("a design failed its own check");
   }
@@ -215,6 +233,7 @@ class Designer {
   const Network& network_;
   const DesignOptions& options_;
   Equipment equipment_;
+  internal::NodeFinder finder_;
   std::vector<int> terminals_;
   std::vector<int> degrees_;
   double most_unreliability_ = 1;

@@ -1,4 +1,5 @@
 // Design: which edges should be built? Existing edges are free, and direction plays no part.
+// Nodes are named by id or label. A new edge is in no group.
 //
 // Method: a greedy design first, then branch and cut on the covering problem, then local rebuilding
 //         for whatever time is left.
@@ -20,7 +21,7 @@
 namespace sureflow {
 
 enum class DesignGoal {
-  kGuaranteed,              // No single edge can split the network.
+  kGuaranteed,              // No single edge or group can split the network.
   kGuaranteedAgainstNodes,  // Nor can a single node.
   kMultiPath,               // It is connected, and every node has its degree.
   kTarget,                  // Its connectivity reliability reaches a value.

@@ -11,7 +11,10 @@
 #include "core/base/random.h"
 #include "core/connectivity/connectivity.h"
 #include "core/design/geometry.h"
+#include "core/design/search.h"
+#include "core/design/target.h"
 #include "core/testing/connectivity_oracle.h"
+#include "core/testing/small_networks.h"
 
 namespace sureflow::design {
 namespace {
@@ -19,6 +22,7 @@ namespace {
 using testing::SpecOfLinks;
 
 constexpr double kImpossible = std::numeric_limits<double>::infinity();
+constexpr int kSeedsWithoutGroups = 320;
 
 absl::StatusOr<Design> Ask(NetworkSpec spec, const DesignOptions& options,
                            const Budget& budget = {}) {
@@ -44,6 +48,14 @@ bool Meets(NetworkSpec spec, const std::vector<EdgeSpec>& added, const DesignOpt
     return holds;
   };
   if (!testing::HoldsTogether(network, {}, state)) return false;
+  for (int i = 0; i < network.num_groups() && options.goal != DesignGoal::kMultiPath; ++i) {
+    testing::State struck = state;
+    testing::Strike(network, GroupId(i), struck);
+    if (std::ranges::count(struck.node_up, true) > 1 &&
+        !testing::HoldsTogether(network, {}, struck)) {
+      return false;
+    }
+  }
   if (options.goal == DesignGoal::kGuaranteed) return survives_each(state.edge_up);
   if (options.goal == DesignGoal::kGuaranteedAgainstNodes) return survives_each(state.node_up);
   return std::ranges::all_of(network.spec().nodes, [&](const NodeSpec& node) {
@@ -92,6 +104,12 @@ std::pair<NetworkSpec, DesignOptions> RandomCase(int seed) {
   options.node_degrees["1"] = random.Below(4);
   options.target = Chance::Working(random.Uniform(0.5, 0.98));
   if (target && random.Bernoulli(0.4)) options.terminals = {"0", "2"};
+  if (seed >= kSeedsWithoutGroups) {
+    for (int left = target ? 1 : nodes; left > 0; --left) spec.edges.push_back(edge());
+    options.candidates.pop_back();
+    testing::AddDependence(spec, seed, target ? 2 : 4, 0);
+    for (GroupSpec& group : spec.groups) group.chance = Chance::Failing(random.Uniform(0, 0.15));
+  }
   return {spec, options};
 }
 
@@ -104,7 +122,7 @@ NetworkSpec Scattered(int nodes, uint64_t seed) {
 
 TEST(DesignTest, EveryGoalAgreesWithBruteForce) {
   int impossible = 0;
-  for (int seed = 0; seed < 320; ++seed) {
+  for (int seed = 0; seed < 2 * kSeedsWithoutGroups; ++seed) {
     SCOPED_TRACE(seed);
     auto [spec, options] = RandomCase(seed);
     const double least = LeastCost(spec, options);
@@ -125,7 +143,7 @@ TEST(DesignTest, EveryGoalAgreesWithBruteForce) {
     ASSERT_EQ(greedy.proved_least, greedy.cost == 0);
   }
   EXPECT_GT(impossible, 20);
-  EXPECT_LT(impossible, 160);
+  EXPECT_LT(impossible, 320);
 }
 
 TEST(DesignTest, PairSwapsUntangleNodesOnACircle) {
@@ -169,7 +187,7 @@ TEST(DesignTest, ErrorsNameTheCause) {
       {{.goal = DesignGoal::kTarget, .target = Chance::Working(0.88), .candidates = {spare}},
        "add most to it are 'e7'"},
       {{}, "node '0' has no position"},
-      {{.candidates = {{.from = "0", .to = "x"}}}, "candidates[0].to is 'x'"},
+      {{.candidates = {{.from = "0", .to = "x"}}}, "candidates[0].to names 'x'"},
       {{.candidates = {{.id = "e1", .from = "0", .to = "5"}}}, "as another edge does"},
       {{.candidates = {{.from = "0", .to = "5", .cost = -1}}}, "costs -1"},
       {{.goal = DesignGoal::kTarget, .candidates = {{.from = "0", .to = "5", .cost = 1}}},
@@ -180,6 +198,42 @@ TEST(DesignTest, ErrorsNameTheCause) {
     std::ranges::replace(message, '"', '\'');
     EXPECT_NE(message.find(expected), std::string::npos) << status;
   }
+}
+
+//   0 === 1 === 2     The two edges from 1 to 2 share a tower.
+TEST(DesignTest, AGroupIsASingleFailureAndCandidatesTakeLabels) {
+  NetworkSpec spec = SpecOfLinks(3, {{0, 1}, {0, 1}, {1, 2}, {1, 2}}, 0.1);
+  spec.nodes[2].label = "Far";
+  spec.groups = {{.id = "tower", .edges = {"e3", "e4"}}};
+  const Design design = Ask(spec, {.candidates = {{.from = "0", .to = "Far", .cost = 1}}}).value();
+  ASSERT_EQ(design.edges.size(), 1);
+  EXPECT_EQ(design.edges[0].to, "2");
+  EXPECT_EQ(design.before.structure.splitting_groups, std::vector{0});
+  EXPECT_FALSE(design.before.reliability.has_value());
+  const absl::Status status =
+      Ask(spec, {.candidates = {{.from = "0", .to = "1", .cost = 1}}}).status();
+  EXPECT_NE(status.message().find("once group \"tower\" has struck"), std::string::npos) << status;
+}
+
+TEST(DesignTest, TheRecheckFailsOnSamplesOrBoundsThatDisagree) {
+  const connectivity::Assessment sampled{
+      .unreliability = {0.1, 0.094, 0.106}, .method = Method::kSampled, .samples = 10'000};
+  connectivity::Assessment found = sampled;
+  EXPECT_FALSE(internal::ConfirmTarget(0.05, found));
+  found.proved_unreliability = Estimate::Between(0.096, 1);
+  EXPECT_FALSE(internal::ConfirmTarget(0.095, found));
+  found = sampled;
+  ASSERT_TRUE(internal::ConfirmTarget(0.093, found));  // One sample in a hundred is so far out.
+  EXPECT_EQ(found.unreliability.upper, 0.093);
+
+  const Site site{.costs = {5, 3}};
+  const ProgressSink quiet;
+  Incumbent best(site, quiet);
+  best.Offer({0}, "");
+  best.RaiseBound(4);
+  EXPECT_FALSE(best.contradicted());
+  best.Offer({1}, "");
+  EXPECT_TRUE(best.contradicted());
 }
 
 TEST(DesignTest, ALargeSiteGetsAValidDesignAndABoundInTime) {

@@ -37,7 +37,7 @@ std::string LinkName(const Obstacles& at, int link) {
 
 std::string Remedy(const DesignOptions& options) {
   if (!options.candidates.empty() || options.allow_parallel) return "list more candidates there";
-  return "list candidates there, or pass --allow-parallel";
+  return "list candidates there, or set `allow_parallel`";
 }
 
 }  // namespace
@@ -50,7 +50,10 @@ absl::Status Obstacles::CheckBorders(const Requirement& requirement) const {
   std::vector<int> links = border.existing;
   for (const int i : border.candidates) links.push_back(equipment.topology.num_links() + i);
   std::string cause = "no edge to the rest";
-  if (border.shunned >= 0) {
+  if (border.struck >= 0) {
+    cause = "no way to the rest once group " +
+            Quoted(network.name(equipment.group_ids[border.struck])) + " has struck";
+  } else if (border.shunned >= 0) {
     cause = "no way to the rest but through node " + NodeName(*this, border.shunned);
   } else if (!links.empty()) {
     cause = "too few edges to the rest, only " + List(links, std::bind_front(LinkName, *this));
@@ -84,7 +87,22 @@ absl::Status Obstacles::TargetOutOfReach(const std::vector<int>& terminals,
   std::ranges::stable_sort(nodes, std::greater(), [&](int node) { return built.nodes[node].down; });
   nodes.resize(std::min(nodes.size(), kMostNames / 2));
 
+  const auto group_harm = [&](int group) {
+    return built.groups[group].chance.down * best.importance[built.num_links() + group].lower;
+  };
+  std::vector<int> groups;
+  for (int group = 0; group < built.num_groups(); ++group) {
+    if (group_harm(group) > 0.01 * best.unreliability.lower) groups.push_back(group);
+  }
+  std::ranges::stable_sort(groups, std::greater(), group_harm);
+  groups.resize(std::min(groups.size(), kMostNames / 2));
+
   std::string causes;
+  if (!groups.empty()) {
+    causes += "; the groups that add most to it are " + List(groups, [&](int group) {
+                return Quoted(network.name(equipment.group_ids[group]));
+              });
+  }
   if (!links.empty()) {
     causes +=
         "; the edges that add most to it are " + List(links, std::bind_front(LinkName, *this));

@@ -104,7 +104,8 @@ void Requirement::Prune(Choice& choice, const Prices& prices, const Budget& budg
 }
 
 int Guaranteed::Need(const Border& border) const {
-  return (border.shunned < 0 ? 2 : 1) - static_cast<int>(border.existing.size());
+  return (border.shunned < 0 && border.struck < 0 ? 2 : 1) -
+         static_cast<int>(border.existing.size());
 }
 
 std::vector<Border> Guaranteed::Suspects(const Choice& choice) const {
@@ -112,6 +113,7 @@ std::vector<Border> Guaranteed::Suspects(const Choice& choice) const {
   std::vector<Border> borders = PartBorders(site(), built);
   std::ranges::move(against_nodes_ ? CutNodeBorders(site(), built) : BridgeBorders(site(), built),
                     std::back_inserter(borders));
+  std::ranges::move(internal::GroupBorders(site(), built), std::back_inserter(borders));
   return borders;
 }
 

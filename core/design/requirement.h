@@ -48,7 +48,7 @@ class Requirement {
   const Site& site_;
 };
 
-// No single link, or no single link or node, can split the network.
+// No single link or group, and on request no single node, can split the network.
 class Guaranteed : public Requirement {
  public:
   Guaranteed(const Site& site, bool against_nodes)

@@ -10,6 +10,7 @@ namespace sureflow::design {
 void Incumbent::Offer(const Choice& met, const char* phase) {
   const double cost = site_.CostOf(met);
   if (cost >= cost_) return;
+  contradicted_ |= cost < bound_ * (1 - 2 * kTolerance);
   choice_ = met;
   cost_ = cost;
   bound_ = std::min(bound_, cost_);

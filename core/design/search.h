@@ -24,6 +24,8 @@ class Incumbent {
   double bound() const { return bound_; }
   bool Beatable(double bound) const { return bound < cost_ * (1 - kTolerance); }
   bool proved() const { return !Beatable(bound_); }
+  // Whether a design has cost less than an earlier bound, which shows a fault.
+  bool contradicted() const { return contradicted_; }
 
   void Offer(const Choice& met, const char* phase);
   void RaiseBound(double bound);
@@ -36,6 +38,7 @@ class Incumbent {
   std::optional<Choice> choice_;
   double cost_ = std::numeric_limits<double>::infinity();
   double bound_ = 0;
+  bool contradicted_ = false;
 };
 
 // Completes `start` at `prices`, prunes it and offers it.

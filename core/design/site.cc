@@ -1,8 +1,10 @@
 #include "core/design/site.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/connectivity/blocks.h"
+#include "core/connectivity/groups.h"
 
 namespace sureflow::design {
 
@@ -116,3 +118,43 @@ std::vector<Border> CutNodeBorders(const Site& site, const Topology& built) {
 }
 
 }  // namespace sureflow::design
+
+namespace sureflow::internal {
+
+std::vector<design::Border> GroupBorders(const design::Site& site, const design::Topology& built) {
+  // Each group takes a pass over the site. Higher: fewer calls, and each longer without a poll.
+  constexpr size_t kMostWork = 2'000'000;
+  std::vector<int> groups = SplittingGroups(built);
+  if (groups.empty() || Parts(built).size() > 1) return {};
+  groups.resize(
+      std::min(groups.size(), 1 + kMostWork / (built.links.size() + site.candidates.size())));
+  std::vector<design::Border> all;
+  for (const int index : groups) {
+    const connectivity::Group& group = built.groups[index];
+    const auto is_out = [&](int node) { return std::ranges::binary_search(group.nodes, node); };
+    const auto loses_an_end = [&](const design::Link& link) {
+      return is_out(link.from) || is_out(link.to);
+    };
+    design::Topology rest{.nodes = built.nodes};
+    for (int i = 0; i < built.num_links(); ++i) {
+      if (!std::ranges::binary_search(group.links, i) && !loses_an_end(built.links[i])) {
+        rest.links.push_back(built.links[i]);
+      }
+    }
+    std::vector<std::vector<int>> parts = Parts(rest);
+    std::erase_if(parts, [&](const std::vector<int>& part) { return is_out(part[0]); });
+    std::vector<design::Border> borders;
+    for (size_t i = 1; i < parts.size(); ++i) {
+      borders.push_back({.nodes = std::move(parts[i]), .struck = index});
+    }
+    TraceBorders(site, borders);
+    for (design::Border& border : borders) {
+      border.existing.clear();  // They are all out, or it would be no part.
+      std::erase_if(border.candidates, [&](int i) { return loses_an_end(site.candidates[i]); });
+      all.push_back(std::move(border));
+    }
+  }
+  return all;
+}
+
+}  // namespace sureflow::internal

@@ -41,6 +41,7 @@ struct Border {
   int shunned = -1;  // Links to this node do not count.
   std::vector<int> existing;
   std::vector<int> candidates;
+  int struck = -1;  // This group has struck, so that its links and nodes do not count.
 };
 
 // Fills in the links of borders whose node sets are disjoint.
@@ -56,3 +57,11 @@ std::vector<Border> BridgeBorders(const Site& site, const Topology& built);
 std::vector<Border> CutNodeBorders(const Site& site, const Topology& built);
 
 }  // namespace sureflow::design
+
+namespace sureflow::internal {
+
+// For each group whose loss splits `built`, the parts but the largest. None if `built` is in parts
+// already. Where there are very many such groups it takes only the first.
+std::vector<design::Border> GroupBorders(const design::Site& site, const design::Topology& built);
+
+}  // namespace sureflow::internal

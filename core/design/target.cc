@@ -10,6 +10,7 @@
 #include "core/base/disjoint_sets.h"
 #include "core/connectivity/assess.h"
 #include "core/connectivity/blocks.h"
+#include "core/connectivity/sampling.h"
 
 namespace sureflow::design {
 namespace {
@@ -37,10 +38,17 @@ class RiskTree {
         depth_(built.num_nodes()),
         link_risk_(built.num_nodes()),
         node_risk_(built.num_nodes()) {
-    const auto risk = [&](int link) {
-      return built.links[link].chance.down * found.importance[link].value /
-             std::max(found.reliability.value, 1e-300);
-    };
+    std::vector<double> risks;
+    for (int cause = 0; cause < built.num_causes(); ++cause) {
+      risks.push_back(built.ChanceOf(built.ElementOfCause(cause)).down *
+                      std::max(found.importance[cause].value, 0.0) /
+                      std::max(found.reliability.value, 1e-300));
+    }
+    for (int cause = built.num_links(); const connectivity::Group& group : built.groups) {
+      for (const int link : group.links) risks[link] += risks[cause];
+      ++cause;
+    }
+    const auto risk = [&](int link) { return risks[link]; };
     std::vector<int> order(built.num_links());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, risk);
@@ -103,8 +111,12 @@ Target::Target(const Site& site, std::vector<int> terminals, Chance target)
   std::iota(sturdiest_.begin(), sturdiest_.end(), 0);
   std::ranges::stable_sort(sturdiest_, {},
                            [&](int node) { return site.existing.nodes[node].down; });
+  for (const connectivity::Group& group : site.existing.groups) {
+    if (!group.nodes.empty()) nodes_spared_ *= group.chance.up;
+  }
 }
 
+// unreliability >= P(a survivor on each side) P(its group strikes) product(down of its links).
 int Target::Need(const Border& border) const {
   const auto inside = std::ranges::count_if(border.nodes, [&](int i) { return required_[i]; });
   if (inside == 0 || inside == required_count_) return 0;
@@ -115,8 +127,9 @@ int Target::Need(const Border& border) const {
     for (const int node : border.nodes) some_survivor = Either(some_survivor, nodes[node]);
     const int outsider = *std::ranges::find_if(
         sturdiest_, [&](int node) { return !std::ranges::binary_search(border.nodes, node); });
-    fails = some_survivor.up * nodes[outsider].up;
+    fails = some_survivor.up * nodes[outsider].up * nodes_spared_;
   }
+  if (border.struck >= 0) fails *= site().existing.groups[border.struck].chance.down;
   for (const int link : border.existing) fails *= site().existing.links[link].chance.down;
   const double allowed = limit_ * (1 + kRounding);
   if (fails <= allowed) return 0;
@@ -132,14 +145,19 @@ std::vector<Border> Target::Suspects(const Choice& choice) const {
   const Topology built = site().With(choice);
   std::vector<Border> borders = PartBorders(site(), built);
   std::ranges::move(BridgeBorders(site(), built), std::back_inserter(borders));
+  for (Border& border : internal::GroupBorders(site(), built)) {
+    // Need takes the survivors to be independent of the group.
+    if (built.groups[border.struck].nodes.empty()) borders.push_back(std::move(border));
+  }
   return borders;
 }
 
 Verdict Target::Test(const Choice& choice, const Budget& budget) const {
-  const Estimate found = Assess(site().With(choice), criterion_,
-                                {.approach = Approach::kExact, .dividing_line = limit_},
-                                budget.WithShareOfTime(kShareForOneTest))
-                             .unreliability;
+  const Assessment assessed = Assess(site().With(choice), criterion_,
+                                     {.approach = Approach::kExact, .dividing_line = limit_},
+                                     budget.WithShareOfTime(kShareForOneTest));
+  if (!assessed.fault.empty()) return Verdict::kUnknown;
+  const Estimate& found = assessed.unreliability;
   if (found.upper <= limit_) return Verdict::kMet;
   return found.lower > limit_ ? Verdict::kUnmet : Verdict::kUnknown;
 }
@@ -215,3 +233,16 @@ bool Target::AddBest(Choice& choice, const Prices& prices, const Budget& budget)
 }
 
 }  // namespace sureflow::design
+
+bool sureflow::internal::ConfirmTarget(double limit, connectivity::Assessment& found) {
+  const bool sampled = found.method == Method::kSampled;
+  const double least = sampled ? found.proved_unreliability.lower : found.unreliability.lower;
+  if (least > limit * (1 + design::kRounding)) return false;
+  if (sampled && SampleRefutes(found, Estimate::Between(0, limit))) return false;
+  if (found.method != Method::kExact && found.unreliability.upper > limit) {
+    found.unreliability = Estimate::Between(std::min(least, limit), limit);
+    found.reliability = found.unreliability.Complement();
+    found.method = Method::kBounds;
+  }
+  return true;
+}

@@ -34,6 +34,15 @@ class Target : public Requirement {
   std::vector<char> required_;  // By node.
   int required_count_ = 0;
   std::vector<int> sturdiest_;  // All nodes, least likely to fail first.
+  double nodes_spared_ = 1;     // The chance that no group with a node strikes.
 };
 
 }  // namespace sureflow::design
+
+namespace sureflow::internal {
+
+// Holds a second assessment of a design against the `limit` on its unreliability that the search
+// proved. Returns false if they disagree; otherwise `found` takes the proof in, where that helps.
+bool ConfirmTarget(double limit, connectivity::Assessment& found);
+
+}  // namespace sureflow::internal

@@ -1,6 +1,7 @@
 #include "core/testing/connectivity_oracle.h"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 
 namespace sureflow::testing {
@@ -29,6 +30,26 @@ std::vector<std::vector<int>> Hops(const Network& network, const State& state, b
   return hops;
 }
 
+// The least delay from `start` to each node, over walks of at most `most_hops` edges.
+std::vector<double> Delays(const Network& network, const State& state, bool directed, int start,
+                           int most_hops) {
+  std::vector<double> least(network.num_nodes(), INFINITY);
+  least[start] = 0;
+  for (int hop = 0; hop < most_hops; ++hop) {
+    const std::vector<double> before = least;
+    for (int i = 0; i < network.num_edges(); ++i) {
+      const Edge& edge = network.edges()[i];
+      const int from = Index(edge.from);
+      const int to = Index(edge.to);
+      if (!state.edge_up[i] || !state.node_up[from] || !state.node_up[to]) continue;
+      const double delay = network.spec().edges[i].delay.value();
+      least[to] = std::min(least[to], before[from] + delay);
+      if (!directed || !edge.directed) least[from] = std::min(least[from], before[to] + delay);
+    }
+  }
+  return least;
+}
+
 }  // namespace
 
 bool HoldsTogether(const Network& network, const ConnectivityQuestion& question,
@@ -40,7 +61,8 @@ bool HoldsTogether(const Network& network, const ConnectivityQuestion& question,
     });
   }
   std::vector<int> named = question.terminals;
-  const bool all_terminal = named.empty() && !question.root && !question.max_hops;
+  const bool all_terminal =
+      named.empty() && !question.root && !question.max_hops && !question.max_delay;
   for (int node = 0; question.terminals.empty() && node < network.num_nodes(); ++node) {
     if (all_terminal ? state.node_up[node] : network.nodes()[node].chance.up > 0) {
       named.push_back(node);
@@ -50,6 +72,12 @@ bool HoldsTogether(const Network& network, const ConnectivityQuestion& question,
   for (const int a : question.root ? std::vector{*question.root} : named) {
     for (const int b : named) {
       if (hops[a][b] > question.max_hops.value_or(kFar - 1)) return false;
+    }
+    if (!question.max_delay) continue;
+    const std::vector<double> delays = Delays(network, state, question.root.has_value(), a,
+                                              question.max_hops.value_or(network.num_nodes()));
+    for (const int b : named) {
+      if (delays[b] > *question.max_delay + 1e-9) return false;
     }
   }
   return true;

@@ -16,6 +16,7 @@ struct ConnectivityQuestion {
   std::optional<int> root;
   std::optional<int> max_hops;
   std::optional<int> survivors;
+  std::optional<double> max_delay;
 };
 
 bool HoldsTogether(const Network& network, const ConnectivityQuestion& question,

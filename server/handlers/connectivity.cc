@@ -18,6 +18,7 @@ ConnectivityOptions OptionsOf(const v1::ConnectivityRequest& request) {
       .polynomial = request.polynomial()};
   if (request.has_root()) options.root = request.root();
   if (request.has_max_hops()) options.max_hops = request.max_hops();
+  if (request.has_max_delay()) options.max_delay = request.max_delay();
   if (request.has_survivors()) options.survivors = request.survivors();
   connectivity::Precision& precision = options.precision;
   if (request.has_relative_error()) precision.relative_error = request.relative_error();
@@ -90,6 +91,13 @@ absl::StatusOr<v1::ConnectivityResponse> AnswerConnectivity(const v1::Connectivi
     item.set_edge(network.name(edge.edge));
     *item.mutable_importance() = ToProto(edge.importance);
     item.set_method(ToProto(edge.method));
+  }
+  for (const GroupImportance& group : result.groups) {
+    v1::ConnectivityGroupRisk& item = *response.add_groups();
+    item.set_group(network.name(group.group));
+    *item.mutable_risk() = ToProto(group.risk);
+    *item.mutable_importance() = ToProto(group.importance);
+    item.set_method(ToProto(group.method));
   }
   if (result.structure) {
     *response.mutable_structure() =

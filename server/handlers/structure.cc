@@ -21,6 +21,8 @@ v1::NetworkStructure StructureMessage(const connectivity::Structure& structure,
   message.set_redundancy(structure.redundancy);
   for (const int link : structure.bridges) message.add_bridges(names.links[link]);
   for (const int node : structure.cut_nodes) message.add_cut_nodes(names.nodes[node]);
+  for (const int group : structure.splitting_groups)
+    message.add_splitting_groups(names.groups[group]);
   message.set_guaranteed(structure.guaranteed);
   message.set_guaranteed_against_nodes(structure.guaranteed_against_nodes);
   return message;

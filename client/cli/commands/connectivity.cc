@@ -24,6 +24,15 @@ std::string TermText(const v1::LeadingTerm& term) {
                          term.unreliability(), term.cuts(), term.order());
 }
 
+// A group's risk is negative if the loss of its nodes mends more than it breaks.
+std::string SignedText(const v1::Estimate& estimate, v1::Method method) {
+  if (estimate.lower() >= 0) return EstimateText(estimate, method);
+  if (method == v1::METHOD_EXACT) return absl::StrFormat("%.6g (exact)", estimate.value());
+  return absl::StrFormat("%.6g (%s %.6g to %.6g)", estimate.value(),
+                         method == v1::METHOD_SAMPLED ? "sampled; 95 % interval" : "proved from",
+                         estimate.lower(), estimate.upper());
+}
+
 class ConnectivityCommand final
     : public Question<v1::ConnectivityRequest, v1::ConnectivityResponse> {
   void DeclareOwn(Flags& flags) override {
@@ -33,6 +42,8 @@ class ConnectivityCommand final
                [this](const std::string& id) { request_.set_root(id); });
     flags.Integer("--max-hops", "Each path may have this many edges at most", 1,
                   [this](int hops) { request_.set_max_hops(hops); });
+    flags.Number("--max-delay", "The delays of each path's edges may add up to this at most",
+                 [this](double delay) { request_.set_max_delay(delay); });
     flags.Integer("--survivors", "Instead, some connected part must have this many nodes", 1,
                   [this](int nodes) { request_.set_survivors(nodes); });
     flags.Enum("--method", "auto samples only where proved bounds stay wide",
@@ -41,7 +52,7 @@ class ConnectivityCommand final
     flags.Number("--relative-error", "Stop at this precision (default: 4e-10, or 0.01 if sampled)",
                  [this](double error) { request_.set_relative_error(error); });
     flags.Unsigned("--seed", "For sampling", [this](uint64_t seed) { request_.set_seed(seed); });
-    flags.Switch("--importance", "Also give each edge's importance",
+    flags.Switch("--importance", "Also give each edge's importance and each group's risk",
                  [this](bool on) { request_.set_importance(on); });
     flags.Switch("--structure", "Also give the smallest cuts, the bridges and the cut nodes",
                  [this](bool on) { request_.set_structure(on); });
@@ -55,6 +66,7 @@ class ConnectivityCommand final
     summary.Add({"Works if", CriterionText()});
     summary.Add({"Reliability", EstimateText(response.reliability(), response.method())});
     summary.Add({"Unreliability", EstimateText(response.unreliability(), response.method())});
+    AddUnserved(summary, response);
     if (response.rooted_class() != v1::ROOTED_CLASS_UNSPECIFIED) {
       summary.Add({"Class", ClassText(response.rooted_class())});
     }
@@ -79,6 +91,12 @@ class ConnectivityCommand final
                  EstimateText(item.importance(), item.method())});
     }
     PrintIfAny(edges, out);
+
+    Table groups({"Group", "Adds to the unreliability"});
+    for (const v1::ConnectivityGroupRisk& item : response.groups()) {
+      groups.Add({item.group(), SignedText(item.risk(), item.method())});
+    }
+    PrintIfAny(groups, out);
   }
 
   std::string CriterionText() const {
@@ -87,10 +105,14 @@ class ConnectivityCommand final
     }
     const bool named = !request_.terminals().empty();
     const std::string nodes = named ? List(request_.terminals()) : "all nodes";
-    const std::string hops =
-        request_.has_max_hops() ? absl::StrCat(" within ", request_.max_hops(), " hops") : "";
-    if (request_.has_root()) return request_.root() + " reaches " + nodes + hops;
-    return (named || !hops.empty() ? nodes : "all surviving nodes") + " are connected" + hops;
+    std::string limits;
+    if (request_.has_max_hops()) limits = absl::StrCat(" within ", request_.max_hops(), " hops");
+    if (request_.has_max_delay()) {
+      limits += (limits.empty() ? " within a delay of " : " and a delay of ") +
+                AmountText(request_.max_delay());
+    }
+    if (request_.has_root()) return request_.root() + " reaches " + nodes + limits;
+    return (named || !limits.empty() ? nodes : "all surviving nodes") + " are connected" + limits;
   }
 
   void PrintStructure(const v1::NetworkStructure& structure, std::ostream& out) const {
@@ -108,7 +130,11 @@ class ConnectivityCommand final
     table.Add({"Redundancy", absl::StrFormat("%.4g", structure.redundancy())});
     table.Add({"Bridges", List(structure.bridges())});
     table.Add({"Cut nodes", List(structure.cut_nodes())});
-    const char* against = structure.guaranteed_against_nodes() ? "edge or node" : "edge";
+    const bool groups = request_.network().groups_size() > 0;
+    if (groups) table.Add({"Splitting groups", List(structure.splitting_groups())});
+    const char* against = structure.guaranteed_against_nodes()
+                              ? (groups ? "edge, node or group" : "edge or node")
+                              : (groups ? "edge or group" : "edge");
     table.Add(
         {"Guaranteed", structure.guaranteed() ? absl::StrCat("against any one ", against) : "no"});
     table.Print(out << '\n');

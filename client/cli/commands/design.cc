@@ -17,7 +17,8 @@ std::string ProofText(const v1::DesignResponse& response) {
 
 class DesignCommand final : public Question<v1::DesignRequest, v1::DesignResponse> {
   void DeclareOwn(Flags& flags) override {
-    flags.Choice("--guaranteed", "Goal: no single edge, or node, can split it (default: edge)",
+    flags.Choice("--guaranteed",
+                 "Goal: no single group or edge, or node, splits it (default: edge)",
                  {"edge", "node"}, [this](const std::string& kind) {
                    Goal(v1::DesignRequest::kGuaranteed)
                        .mutable_guaranteed()
@@ -89,6 +90,7 @@ class DesignCommand final : public Question<v1::DesignRequest, v1::DesignRespons
     summary.Add({"Build", absl::StrCat(response.edges_size(), " of ", response.candidates(),
                                        " candidates")});
     summary.Add({"Cost", CostText(response.cost()) + " (" + ProofText(response) + ")"});
+    AddUnserved(summary, response);
     summary.Print(out);
 
     const NetworkIndex index(request_.network());
@@ -111,6 +113,9 @@ class DesignCommand final : public Question<v1::DesignRequest, v1::DesignRespons
     add("Node connectivity", [](Health h) { return h.structure().node_connectivity(); });
     add("Bridges", [](Health h) { return h.structure().bridges_size(); });
     add("Cut nodes", [](Health h) { return h.structure().cut_nodes_size(); });
+    if (request_.network().groups_size() > 0) {
+      add("Splitting groups", [](Health h) { return h.structure().splitting_groups_size(); });
+    }
     add("Reliability", [](Health h) {
       return h.has_reliability() ? EstimateText(h.reliability(), h.method()) : "unknown";
     });

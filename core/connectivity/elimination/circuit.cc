@@ -31,9 +31,10 @@ bool Circuit::Differentiate(const Topology& topology, const Budget& budget,
     effect[gate->b] += output * wires[gate->a];
     effect[gate->c] += output;
   }
-  slopes.resize(links_);
-  for (int link = 0; link < links_; ++link) {
-    slopes[link] = effect[LinkInput(link, false)] - effect[LinkInput(link, true)];
+  slopes.resize(topology.num_causes());
+  for (int cause = 0; cause < topology.num_causes(); ++cause) {
+    const int element = topology.ElementOfCause(cause);
+    slopes[cause] = effect[Input(element, false)] - effect[Input(element, true)];
   }
   return true;
 }

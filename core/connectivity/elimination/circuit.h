@@ -12,7 +12,7 @@
 namespace sureflow::connectivity {
 
 // Wires 0 and 1 are those constants. Then come two inputs for each element, its chances of working
-// and of failing, which must add up to 1; links first, then nodes. Each gate adds one more wire.
+// and of failing, which must add up to 1; in the topology's order. Each gate adds one more wire.
 class Circuit {
  public:
   static constexpr int kZero = 0;
@@ -21,9 +21,10 @@ class Circuit {
   static constexpr size_t kBytesPerGate = 3 * sizeof(int) + 2 * sizeof(double);
 
   explicit Circuit(const Topology& topology)
-      : links_(topology.num_links()), elements_(links_ + topology.num_nodes()) {}
+      : links_(topology.num_links()), elements_(topology.num_elements()) {}
 
   static int LinkInput(int link, bool up) { return Input(link, up); }
+  // The groups count on from the nodes, as in a Plan.
   int NodeInput(int node, bool up) const { return Input(links_ + node, up); }
 
   // The wire that carries a * b + c.
@@ -56,7 +57,7 @@ class Circuit {
     return true;
   }
 
-  // By link, the derivative of the failing mass by its failure probability. Returns false if the
+  // By cause, the derivative of the failing mass by its failure probability. Returns false if the
   // budget ended.
   bool Differentiate(const Topology& topology, const Budget& budget,
                      std::vector<double>& slopes) const;

@@ -6,6 +6,7 @@
 #include "core/connectivity/elimination/eliminator.h"
 #include "core/connectivity/elimination/partitions.h"
 #include "core/connectivity/elimination/reachability.h"
+#include "core/connectivity/memberships.h"
 
 namespace sureflow::connectivity {
 namespace {
@@ -26,10 +27,14 @@ std::optional<Pass> RunNarrowest(const Core& core, const Plan& plan, PassLimits 
 
 Core Core::AllTerminal(Topology topology) {
   const int nodes = topology.num_nodes();
-  const bool few_sure = std::ranges::count(topology.nodes, 0.0, &Chance::down) < 2;
+  const internal::Memberships groups(topology);
+  int sure = 0;
+  for (int node = 0; node < nodes; ++node) {
+    sure += topology.nodes[node].down == 0 && groups.OfNode(node).empty();
+  }
   return {.topology = std::move(topology),
           .required = std::vector<char>(nodes, true),
-          .lone_survivor_fails = few_sure};
+          .lone_survivor_fails = sure < 2};
 }
 
 std::optional<Plan> PlanElimination(const Core& core, const Budget& budget) {

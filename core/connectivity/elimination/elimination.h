@@ -2,7 +2,8 @@
 //
 // Method: dynamic programming over a tree decomposition. A table holds, for the part of the network
 //         eliminated below it, the probability of each way in which that part can join up its
-//         boundary. Dropping light states and adding up their weight gives proved bounds.
+//         boundary. Dropping light states and adding up their weight gives proved bounds. A
+//         group stays in the boundary, up or down, from its first member to its last.
 // Cost:   linear in the network's size and exponential in the plan's width; with a threshold t, no
 //         step expands more than 1/t states.
 #pragma once
@@ -21,7 +22,8 @@ namespace sureflow::connectivity {
 
 // The question in the form that reductions keep. Without a root, the required nodes that survive
 // must be joined, whatever the links' directions; either all nodes are required, or those that are
-// never fail. With a root, it must reach every node, and no node fails.
+// never fail. With a root, it must reach every node, and no node fails. To be in a group
+// is to fail.
 struct Core {
   static constexpr int kNoRoot = -1;
 
@@ -34,6 +36,7 @@ struct Core {
   static Core AllTerminal(Topology topology);
 
   bool everyone_required() const { return std::ranges::count(required, 0) == 0; }
+  // Whether the node is required and never fails on its own.
   bool IsAnchor(int node) const { return required[node] && topology.nodes[node].down == 0; }
 };
 

@@ -14,12 +14,14 @@
 #include "core/connectivity/elimination/elimination.h"
 #include "core/connectivity/elimination/state_table.h"
 #include "core/connectivity/elimination/view.h"
+#include "core/connectivity/memberships.h"
 
 namespace sureflow::connectivity {
 
 // A state's weight includes the chances of the nodes in view, so that the threshold judges a true
 // probability. Its wire takes them in only when they are forgotten, so that a circuit never
-// divides.
+// divides. A group is in view whenever one of its nodes is. While it is down, its members have no
+// chances of their own.
 template <typename Model>
 class Eliminator {
  public:
@@ -28,6 +30,7 @@ class Eliminator {
       : topology_(core.topology),
         core_(core),
         plan_(plan),
+        groups_(core.topology),
         limits_(limits),
         circuit_(circuit),
         most_gates_(std::min<size_t>(budget.memory_bytes() / 2 / Circuit::kBytesPerGate, 1 << 30)),
@@ -89,8 +92,10 @@ class Eliminator {
     for (size_t i = 1; i < step.children.size(); ++i) {
       table = Join(table, std::exchange(waiting[step.children[i]], Table()));
     }
+    if (step.node >= topology_.num_nodes()) return ForgetGuard(table, step.node);
     Meet(table, step.node);
     for (const int link : step.links) {
+      MeetGuards(table, groups_.Of(link));
       Meet(table, topology_.links[link].from);
       Meet(table, topology_.links[link].to);
       if (link == step.links.back()) return Forget(table, step.node, link);
@@ -147,26 +152,55 @@ class Eliminator {
     }
   }
 
+  // Of a node, or of a group that counts on from the nodes.
+  Chance ChanceOf(int node) const { return topology_.ChanceOf(topology_.num_links() + node); }
+
+  bool Struck(const State& state, std::span<const int> groups) const {
+    return std::ranges::any_of(groups, [&](int group) {
+      return model_.IsDown(state, plan_.slot[topology_.num_nodes() + group]);
+    });
+  }
+
+  void MeetGuards(Table& table, std::span<const int> groups) {
+    for (const int group : groups) {
+      const int slot = plan_.slot[topology_.num_nodes() + group];
+      if (std::ranges::count(table.view.guards, slot) > 0) continue;
+      table.view.guards.push_back(slot);
+      Fork(table, slot, topology_.groups[group].chance, {}, [](State& /*state*/) {});
+    }
+  }
+
   // Brings a node into view, unless it is already.
   void Meet(Table& table, int node) {
     const int slot = plan_.slot[node];
     if (std::ranges::count(table.view.slots, slot) > 0) return;
     table.view.slots.push_back(slot);
     const Chance chance = topology_.nodes[node];
-    if (chance.down == 0 && !model_.Matters(node)) return;
+    const std::span<const int> groups = groups_.OfNode(node);
+    if (chance.down == 0 && groups.empty() && !model_.Matters(node)) return;
+    MeetGuards(table, groups);
+    Fork(table, slot, chance, groups, [&](State& state) { model_.SetUp(state, slot, node); });
+  }
 
+  // Splits each state by whether the newcomer in `slot`, a member of `groups`, is up.
+  template <typename SetUp>
+  void Fork(Table& table, int slot, Chance chance, std::span<const int> groups,
+            const SetUp& set_up) {
     Table next{StateTable<State>(space_), table.view};
     next.states.Reserve(table.states.size());
     for (int i = 0; i < table.states.size() && Working(); ++i) {
       const Entry& entry = table.states[i];
       if (!Keep(entry.weight)) continue;
-      State up = entry.state;
-      model_.SetUp(up, slot, node);
-      Add(next, up, entry.weight * chance.up, entry.wire, Circuit::kOne);
-      if (chance.down == 0) continue;
+      const bool struck = Struck(entry.state, groups);
+      if (!struck) {
+        State up = entry.state;
+        set_up(up);
+        Add(next, up, entry.weight * chance.up, entry.wire, Circuit::kOne);
+        if (chance.down == 0) continue;
+      }
       State down = entry.state;
       model_.SetDown(down, slot);
-      Add(next, down, entry.weight * chance.down, entry.wire, Circuit::kOne);
+      Add(next, down, entry.weight * (struck ? 1 : chance.down), entry.wire, Circuit::kOne);
     }
     Flush(next);
     table = std::move(next);
@@ -177,6 +211,7 @@ class Eliminator {
   template <typename Emit>
   void Split(Entry& entry, int index, const Emit& emit) {
     const Link& link = topology_.links[index];
+    if (Struck(entry.state, groups_.Of(index))) return;
     State joined = entry.state;
     if (!model_.Connect(joined, plan_.slot[link.from], plan_.slot[link.to], link.directed)) return;
     const double weight = std::exchange(entry.weight, kGone);
@@ -203,11 +238,11 @@ class Eliminator {
     const int slot = plan_.slot[node];
     Table next{StateTable<State>(space_), table.view};
     std::erase(next.view.slots, slot);
-    next.view.anchors += core_.IsAnchor(node);
+    next.view.anchors += core_.IsAnchor(node) && groups_.OfNode(node).empty();
     next.states.Reserve(table.states.size());
     const bool has_input = circuit_ != nullptr && topology_.nodes[node].down > 0;
     const auto emit = [&](State state, double weight, int wire, int factor) {
-      if (has_input) {
+      if (has_input && !Struck(state, groups_.OfNode(node))) {
         wire = Gate(wire, circuit_->NodeInput(node, !model_.IsDown(state, slot)), Circuit::kZero);
       }
       model_.Forget(state, slot, next.view);
@@ -217,6 +252,22 @@ class Eliminator {
       Entry& entry = table.states[i];
       if (last_link) Split(entry, *last_link, emit);
       if (Keep(entry.weight)) emit(entry.state, entry.weight, entry.wire, Circuit::kOne);
+    }
+    Flush(next);
+    return next;
+  }
+
+  Table ForgetGuard(Table& table, int guard) {
+    const int slot = plan_.slot[guard];
+    Table next{StateTable<State>(space_), table.view};
+    if (std::erase(next.view.guards, slot) == 0) return std::move(table);  // It has no member.
+    for (int i = 0; i < table.states.size() && Working(); ++i) {
+      Entry& entry = table.states[i];
+      if (!Keep(entry.weight)) continue;
+      const bool up = !model_.IsDown(entry.state, slot);
+      model_.ForgetGuard(entry.state, slot);
+      Add(next, entry.state, entry.weight, entry.wire,
+          circuit_ != nullptr ? circuit_->NodeInput(guard, up) : Circuit::kOne);
     }
     Flush(next);
     return next;
@@ -245,7 +296,7 @@ class Eliminator {
   }
 
   // The states of a table in which the same common nodes are down.
-  struct Group {
+  struct Kin {
     std::vector<int> positions;
     std::vector<double> rest;  // The weight from each position onwards.
   };
@@ -254,58 +305,65 @@ class Eliminator {
     Table next{StateTable<State>(space_), first.view};
     next.view.anchors += second.view.anchors;
     std::vector<int> common;  // Those that may fail.
-    for (const int slot : second.view.slots) {
-      if (std::ranges::count(first.view.slots, slot) == 0) {
-        next.view.slots.push_back(slot);
-      } else if (topology_.nodes[node_in_[slot]].down > 0) {
-        common.push_back(slot);
+    for (const auto list : {&View::slots, &View::guards}) {
+      for (const int slot : second.view.*list) {
+        if (std::ranges::count(first.view.*list, slot) == 0) {
+          (next.view.*list).push_back(slot);
+        } else if (ChanceOf(node_in_[slot]).down > 0) {
+          common.push_back(slot);
+        }
       }
     }
 
-    // Finds an entry's group, and the chance of the common nodes, which both weights include.
+    // Finds an entry's kin, and the chance of the common nodes, which both weights include.
     StateTable<State> patterns(space_);
-    std::vector<Group> groups(1);
-    const auto group_of = [&](const Entry& entry) -> std::pair<Group*, double> {
-      if (common.empty()) return {groups.data(), 1};
+    std::vector<Kin> kins(1);
+    const auto kin_of = [&](const Entry& entry) -> std::pair<Kin*, double> {
+      if (common.empty()) return {kins.data(), 1};
       State pattern = model_.Blank();
       double chance = 1;
       for (const int slot : common) {
         const bool down = model_.IsDown(entry.state, slot);
         if (down) model_.SetDown(pattern, slot);
-        chance *= down ? topology_.nodes[node_in_[slot]].down : topology_.nodes[node_in_[slot]].up;
+        if (Struck(entry.state, groups_.OfNode(node_in_[slot]))) continue;
+        chance *= down ? ChanceOf(node_in_[slot]).down : ChanceOf(node_in_[slot]).up;
       }
       const int position = patterns.FindOrAdd(pattern, patterns.Hash(pattern));
       if (position < 0) {
         pass_.dropped += entry.weight;
         return {nullptr, 0};
       }
-      if (position >= groups.size()) groups.resize(position + 1);
-      return {&groups[position], chance};
+      if (position >= kins.size()) kins.resize(position + 1);
+      return {&kins[position], chance};
     };
     for (const int i : ByWeight(second)) {
       if (!Working()) return next;
-      if (Group* group = group_of(second.states[i]).first) group->positions.push_back(i);
+      if (Kin* kin = kin_of(second.states[i]).first) kin->positions.push_back(i);
     }
-    for (Group& group : groups) {
-      group.rest.resize(group.positions.size() + 1);
-      for (int k = static_cast<int>(group.positions.size()) - 1; k >= 0 && Working(); --k) {
-        group.rest[k] = group.rest[k + 1] + second.states[group.positions[k]].weight;
+    for (Kin& kin : kins) {
+      kin.rest.resize(kin.positions.size() + 1);
+      for (int k = static_cast<int>(kin.positions.size()) - 1; k >= 0 && Working(); --k) {
+        kin.rest[k] = kin.rest[k + 1] + second.states[kin.positions[k]].weight;
       }
     }
 
     for (int i = 0; i < first.states.size() && Working(); ++i) {
       const Entry& a = first.states[i];
-      const auto [group, chance] = group_of(a);
-      if (group == nullptr) continue;
+      const auto [kin, chance] = kin_of(a);
+      if (kin == nullptr) continue;
       const double scale = chance > 0 ? a.weight / chance : 0;
-      for (size_t k = 0; k < group->positions.size() && Working(); ++k) {
-        const Entry& b = second.states[group->positions[k]];
+      for (size_t k = 0; k < kin->positions.size() && Working(); ++k) {
+        const Entry& b = second.states[kin->positions[k]];
         if (!Keep(scale * b.weight)) {
-          pass_.dropped += scale * group->rest[k + 1];
+          pass_.dropped += scale * kin->rest[k + 1];
           break;
         }
-        Add(next, model_.Join(b.state, second.view, a.state, first.view), scale * b.weight, a.wire,
-            b.wire);
+        State joined = model_.Join(b.state, second.view, a.state, first.view);
+        for (const int slot : next.view.guards) {
+          if (model_.IsDown(a.state, slot) || model_.IsDown(b.state, slot))
+            model_.SetDown(joined, slot);
+        }
+        Add(next, joined, scale * b.weight, a.wire, b.wire);
       }
     }
     Flush(next);
@@ -315,6 +373,7 @@ class Eliminator {
   const Topology& topology_;
   const Core& core_;
   const Plan& plan_;
+  internal::Memberships groups_;
   PassLimits limits_;
   Circuit* circuit_;
   size_t most_gates_;

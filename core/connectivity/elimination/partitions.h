@@ -7,6 +7,7 @@
 
 #include "core/connectivity/elimination/elimination.h"
 #include "core/connectivity/elimination/view.h"
+#include "core/connectivity/memberships.h"
 
 namespace sureflow::connectivity {
 
@@ -22,7 +23,10 @@ class Partitions {
 
   Partitions(const Core& core, const SlotRanks& ranks)
       : core_(core), ranks_(ranks), everyone_(core.everyone_required()) {
-    for (int node = 0; node < core.topology.num_nodes(); ++node) anchors_ += core.IsAnchor(node);
+    const internal::Memberships groups(core.topology);
+    for (int node = 0; node < core.topology.num_nodes(); ++node) {
+      anchors_ += core.IsAnchor(node) && groups.OfNode(node).empty();
+    }
     for (int slot = 0; slot < kSlots; ++slot) blank_[slot] = static_cast<uint8_t>(slot);
     blank_.back() = core.lone_survivor_fails ? kNoLinkYet : kOpen;
   }
@@ -31,6 +35,7 @@ class Partitions {
   static bool Works(const State& state) { return state.back() == kClosed; }
   static bool IsDown(const State& state, int slot) { return state[slot] == kDown; }
   static void SetDown(State& state, int slot) { state[slot] = kDown; }
+  void ForgetGuard(State& state, int slot) const { Replace(state, slot); }
 
   // Whether SetUp can change a state.
   bool Matters(int node) const { return !everyone_ && core_.required[node]; }

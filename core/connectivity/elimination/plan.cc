@@ -1,10 +1,14 @@
 #include "core/connectivity/elimination/plan.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <numeric>
+#include <span>
 #include <utility>
 
 #include "core/connectivity/elimination/orders.h"
+#include "core/connectivity/memberships.h"
 
 namespace sureflow::connectivity {
 namespace {
@@ -33,8 +37,42 @@ void AssignSlots(Plan& plan) {
   }
 }
 
-std::optional<Plan> PlanOf(const Adjacency& adjacency, const std::vector<int>& order,
-                           PlanOptions options, const Budget& budget) {
+// The graph with a node for each group, joined to all that must meet it.
+Topology WithGroupsAsNodes(const Topology& topology) {
+  Topology graph{topology.nodes, topology.links};
+  for (const Group& group : topology.groups) {
+    const int guard = graph.num_nodes();
+    graph.nodes.emplace_back();
+    for (const int node : group.nodes) graph.links.push_back({guard, node});
+    for (const int link : group.links) {
+      graph.links.push_back({guard, topology.links[link].from});
+      graph.links.push_back({guard, topology.links[link].to});
+    }
+  }
+  return graph;
+}
+
+// Puts each group right after the step of its last member, unless `order` has it later.
+void PlaceGroups(const Topology& topology, std::vector<int>& order) {
+  std::vector<int> rank(topology.num_nodes() + topology.num_groups());
+  for (int i = 0; i < order.size(); ++i) rank[order[i]] = i;
+  for (int guard = topology.num_nodes(); const Group& group : topology.groups) {
+    int& last = rank[guard++];
+    for (const int node : group.nodes) last = std::max(last, rank[node]);
+    for (const int link : group.links) {
+      last =
+          std::max(last, std::min(rank[topology.links[link].from], rank[topology.links[link].to]));
+    }
+  }
+  order.resize(rank.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int node) { return rank[node]; });
+}
+
+std::optional<Plan> PlanOf(const Adjacency& adjacency, const internal::Memberships& groups,
+                           const std::vector<int>& order, PlanOptions options,
+                           const Budget& budget) {
+  const int nodes = adjacency.num_nodes();
   const std::vector<double> most_states = MostStates(options);
   std::vector<int> rank(order.size());
   for (int i = 0; i < order.size(); ++i) rank[order[i]] = i;
@@ -60,12 +98,25 @@ std::optional<Plan> PlanOf(const Adjacency& adjacency, const std::vector<int>& o
       plan.exact_work += states[i] * states[child];
       grow(states[child]);
     }
-    for (const Adjacency::Arm& arm : adjacency[step.node]) {
-      if (rank[arm.node] < i) continue;
-      step.links.push_back(arm.link);
-      see(arm.node);
-      plan.exact_work += states[i];
-      grow(2);
+    const auto see_groups = [&](std::span<const int> held_by) {
+      for (const int group : held_by) {
+        assert(rank[nodes + group] > i);
+        if (seen_in[nodes + group] == i) continue;
+        see(nodes + group);
+        grow(2);
+      }
+    };
+    if (step.node < nodes) {
+      see_groups(groups.OfNode(step.node));
+      for (const Adjacency::Arm& arm : adjacency[step.node]) {
+        if (rank[arm.node] < i) continue;
+        step.links.push_back(arm.link);
+        see(arm.node);
+        see_groups(groups.OfNode(arm.node));
+        see_groups(groups.Of(arm.link));
+        plan.exact_work += states[i];
+        grow(2);
+      }
     }
     if (step.boundary.size() >= options.most_slots || poll.Expired()) return std::nullopt;
     plan.exact_work += states[i];
@@ -83,12 +134,17 @@ std::optional<Plan> ChoosePlan(const Topology& topology, PlanOptions options,
                                const Budget& budget) {
   const Adjacency adjacency(topology);
   std::optional<Plan> best;
-  const auto consider = [&](const std::optional<std::vector<int>>& order) {
+  const internal::Memberships groups(topology);
+  const auto consider = [&](std::optional<std::vector<int>> order) {
     if (!order) return;
-    std::optional<Plan> plan = PlanOf(adjacency, *order, options, budget);
+    if (topology.num_groups() > 0) PlaceGroups(topology, *order);
+    std::optional<Plan> plan = PlanOf(adjacency, groups, *order, options, budget);
     if (plan && (!best || plan->exact_work < best->exact_work)) best = std::move(plan);
   };
-  consider(MinimumFillOrder(adjacency, options.most_slots, budget.WithShareOfTime(0.7)));
+  std::optional<Adjacency> with_groups;
+  if (topology.num_groups() > 0) with_groups.emplace(WithGroupsAsNodes(topology));
+  consider(MinimumFillOrder(with_groups ? *with_groups : adjacency, options.most_slots,
+                            budget.WithShareOfTime(0.7)));
   if (best && best->exact_work <= kCheapWorkPerNode * topology.num_nodes()) return best;
 
   // Sweeps start at the network's far ends, each found from the one before.

@@ -9,7 +9,8 @@
 
 namespace sureflow::connectivity {
 
-// Joins the tables of earlier steps, adds links, and forgets `node`.
+// Joins the tables of earlier steps, adds links, and forgets `node`. Groups count on from the
+// nodes, and each goes after the steps that add its links or forget its nodes.
 struct Step {
   int node = 0;
   std::vector<int> children;  // Earlier steps, smallest table first.

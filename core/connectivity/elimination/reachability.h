@@ -11,7 +11,8 @@ namespace sureflow::connectivity {
 
 // A state has one Row for each slot, with a bit for each slot that reaches it, or every bit if the
 // root does. The last row tells whether the state has failed. As the root must reach all nodes, a
-// node may be forgotten once any other node in view reaches it. Nodes do not fail here.
+// node may be forgotten once any other node in view reaches it. Nodes do not fail here, but the
+// row of a group that is down is 0.
 template <typename Row>
 class Reachability {
  public:
@@ -26,8 +27,11 @@ class Reachability {
     return state;
   }
   static bool Works(const State& state) { return state.back() == 0; }
-  static bool IsDown(const State& /*state*/, int /*slot*/) { return false; }
-  static void SetDown(State& /*state*/, int /*slot*/) {}
+  static bool IsDown(const State& state, int slot) { return state[slot] == 0; }
+  static void SetDown(State& state, int slot) { state[slot] = 0; }
+  static void ForgetGuard(State& state, int slot) {
+    state[slot] = Works(state) ? Bit(slot) : kReached;
+  }
 
   bool Matters(int node) const { return node == root_; }
   static void SetUp(State& state, int slot, int /*node*/) { state[slot] = kReached; }
@@ -39,7 +43,10 @@ class Reachability {
   }
 
   static void Forget(State& state, int slot, const View& /*view*/) {
-    if (state[slot] == Bit(slot)) state.fill(kReached);
+    if (state[slot] == Bit(slot)) {
+      for (Row& row : state) row = row == 0 ? 0 : kReached;
+      state.back() = kReached;
+    }
     if (!Works(state)) return;
     const auto others = static_cast<Row>(~Bit(slot));
     for (Row& row : state) row = row == kReached ? kReached : row & others;

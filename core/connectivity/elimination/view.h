@@ -12,8 +12,9 @@ inline constexpr int kMostSlots = 112;
 using SlotRanks = std::array<int, kMostSlots>;
 
 struct View {
-  std::vector<int> slots;  // Of the nodes that the table has met and not yet forgotten.
-  int anchors = 0;         // Forgotten nodes that are required and never fail.
+  std::vector<int> slots;   // Of the nodes that the table has met and not yet forgotten.
+  int anchors = 0;          // Forgotten nodes that are required and never fail.
+  std::vector<int> guards;  // The slots of the groups in view. Each is just up or down.
 };
 
 }  // namespace sureflow::connectivity
