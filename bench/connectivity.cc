@@ -1,8 +1,8 @@
 // Times the connectivity engines on one thread. bench/connectivity.py sets the first form's figures
 // beside Graphillion's.
 //
-//   bench_connectivity FILE [TERMINAL...]   one question at the default budget, as a line of JSON
-//   bench_connectivity --orc                Kong's reductions on growing ORC networks
+//   bench_connectivity [--seconds S] FILE [TERMINAL...]   one question, as a line of JSON
+//   bench_connectivity --orc                              Kong's reductions on growing ORC networks
 #include "core/connectivity/connectivity.h"
 
 #include <algorithm>
@@ -13,6 +13,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/numbers.h"
 #include "core/base/random.h"
 #include "core/connectivity/assess.h"
 #include "core/formats/import.h"
@@ -35,13 +36,13 @@ double BestSeconds(const Work& work) {
   return best;
 }
 
-void TimeFile(const std::string& path, const std::vector<std::string>& terminals) {
+void TimeFile(const std::string& path, const std::vector<std::string>& terminals, double limit) {
   std::ifstream file(path);
   const std::string bytes(std::istreambuf_iterator<char>(file), {});
   const Network network = CreateForConnectivity(Import(bytes).value().spec).value();
   Assessment found;
   const double seconds = BestSeconds([&] {
-    const Budget budget = Budget::Seconds(kDefaultSeconds);
+    const Budget budget = Budget::Seconds(limit);
     found = AssessConnectivity(network, {.terminals = terminals}, budget).value().assessment;
   });
   std::printf(R"({"seconds": %g, "lower": %.17g, "upper": %.17g, "proved": %s, "width": %d})"
@@ -74,7 +75,7 @@ Topology OrcNetwork(bool acyclic, int links, int window) {
 
 int TimeOrc() {
   std::printf("%-16s %-10s %10s %10s %8s\n", "network", "links to", "10^5 arcs", "10^6 arcs",
-              "ratio");
+              "ratio (target: 15)");
   for (const bool acyclic : {false, true}) {
     for (const int window : {1000, std::numeric_limits<int>::max()}) {
       std::vector<double> seconds;
@@ -96,10 +97,13 @@ int TimeOrc() {
 }  // namespace sureflow::connectivity
 
 int main(int argc, char** argv) {
-  if (argc < 2) {
-    std::fputs("usage: bench_connectivity FILE [TERMINAL...] | --orc\n", stderr);
+  const std::string first = argc > 1 ? argv[1] : "";
+  if (first == "--orc") return sureflow::connectivity::TimeOrc();
+  const int file = first == "--seconds" ? 3 : 1;
+  double limit = sureflow::connectivity::kDefaultSeconds;
+  if (argc <= file || (file > 1 && !absl::SimpleAtod(argv[2], &limit))) {
+    std::fputs("usage: bench_connectivity [--seconds S] FILE [TERMINAL...] | --orc\n", stderr);
     return 2;
   }
-  if (std::string(argv[1]) == "--orc") return sureflow::connectivity::TimeOrc();
-  sureflow::connectivity::TimeFile(argv[1], {argv + 2, argv + argc});
+  sureflow::connectivity::TimeFile(argv[file], {argv + file + 1, argv + argc}, limit);
 }

@@ -1,10 +1,11 @@
 // Sets the cost of designs beside the least cost that trying every set of candidates finds, and
-// then shows what is proved about larger ones within a second.
+// then shows what is proved about larger ones within a second. Exits with 1 if a design or its
+// bound contradicts that least cost, or if a call fails other than by running out of time.
 #include "core/design/design.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdio>
+#include <cstdlib>
 #include <limits>
 #include <string>
 #include <utility>
@@ -98,7 +99,12 @@ void CompareSmall(const char* name, DesignOptions options) {
     for (const bool greedy : {false, true}) {
       options.greedy_only = greedy;
       const Design design = DesignNetwork(network, options, Budget::Seconds(10)).value();
-      excess[greedy] += 100 * std::abs(design.cost / least - 1) / kCases;
+      if (design.cost < least * (1 - 1e-6) || design.cost_bound > least * (1 + 1e-6)) {
+        std::fprintf(stderr, "\nseed %d: cost %.12g and bound %.12g, but the least is %.12g\n",
+                     seed, design.cost, design.cost_bound, least);
+        std::exit(1);
+      }
+      excess[greedy] += 100 * std::max(0.0, design.cost / least - 1) / kCases;
       proved += design.proved_least;
     }
   }
@@ -110,8 +116,11 @@ void ShowLarge(const DesignOptions& options) {
     const Network network = Scattered(nodes, nodes, nodes);
     const Stopwatch watch;
     const absl::StatusOr<Design> design = DesignNetwork(network, options, Budget::Seconds(1));
-    if (!design.ok()) {
+    if (absl::IsDeadlineExceeded(design.status())) {
       std::printf(" no design |");
+    } else if (!design.ok()) {
+      std::fprintf(stderr, "\n%s\n", design.status().ToString().c_str());
+      std::exit(1);
     } else if (design->proved_least) {
       std::printf(" proved in %.2g s |", watch.Seconds());
     } else {

@@ -23,7 +23,7 @@ def main() -> None:
     figure, axes = plt.subplots(figsize=(7, 4.4), layout="constrained")
     for kind, marker in KINDS.items():
         points = [
-            pair for name, pair in times.items() if kind in name and pair[0] >= LEAST_PEER_SECONDS
+            pair for name, pair in times.items() if kind in name and max(pair) >= LEAST_PEER_SECONDS
         ]
         axes.scatter(*zip(*points, strict=True), marker=marker, label=kind, zorder=2)
     for ratio in (1, 15, 100):

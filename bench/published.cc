@@ -1,6 +1,6 @@
 // Repeats the experiments of Cai (2012) and Zhang (2014) on generated networks of their sizes and
-// densities, with `auto` beside them, and prints Markdown tables. Exits with 1 if two exact methods
-// disagree.
+// densities, with `auto` beside them, and prints Markdown tables. Exits with 1 if a method's flow
+// or bound contradicts the optimum that `auto` proved.
 //
 //   build/bench_published [NETWORKS_PER_SIZE [SECONDS_PER_RUN]]
 #include <cmath>
@@ -102,11 +102,14 @@ struct Timed {
   double seconds = INFINITY;
 };
 
-// The fastest of up to five runs, as most take microseconds.
+// A time is that of the fastest of several runs, as most take microseconds.
+constexpr int kMostRuns = 5;
+constexpr double kSecondsForRuns = 0.01;
+
 Timed Time(const Run& run, const FlowProblem& problem, double limit) {
   Timed timed;
   const Stopwatch all;
-  for (int i = 0; i < 5 && all.Seconds() < 0.01; ++i) {
+  for (int i = 0; i < kMostRuns && all.Seconds() < kSecondsForRuns; ++i) {
     const Stopwatch one;
     timed.result = run(problem, Budget::Seconds(limit));
     timed.seconds = std::min(timed.seconds, one.Seconds());
@@ -115,6 +118,33 @@ Timed Time(const Run& run, const FlowProblem& problem, double limit) {
 }
 
 bool Same(double a, double b) { return std::abs(a - b) <= 1e-8 * b; }
+
+// NWCE as the paper has it, without the SDBA search that follows it here. It proves nothing.
+Timed TimePapersSearch(const FlowProblem& problem, double limit) {
+  Timed timed;
+  const Stopwatch all;
+  for (int i = 0; i < kMostRuns && all.Seconds() < kSecondsForRuns; ++i) {
+    const Stopwatch one;
+    const Budget budget = Budget::Seconds(limit);
+    const ProgressSink progress;
+    Canceller canceller(problem, budget, progress);
+    canceller.CancelCommunitiesSharingAnArc();
+    timed.seconds = std::min(timed.seconds, one.Seconds());
+    timed.result = std::move(canceller).Finish();
+  }
+  return timed;
+}
+
+void RequireAgreement(const SearchResult& result, double optimum) {
+  const bool finished = result.termination == Termination::kOptimal;
+  if (result.weight >= optimum * (1 - 1e-8) && result.bound <= optimum * (1 + 1e-8) &&
+      (!finished || Same(result.weight, optimum))) {
+    return;
+  }
+  absl::FPrintF(stderr, "\nweight %.12g and bound %.12g, but auto found %.12g\n", result.weight,
+                result.bound, optimum);
+  std::exit(1);
+}
 
 struct Case {
   FlowProblem problem;
@@ -127,10 +157,12 @@ class Experiments {
 
   void ExactMethods() const {
     std::puts(
-        "Geometric mean time in ms. In brackets: runs stopped at the limit, and counted at it.\n\n"
-        "| Nodes, edges | SPCA | SDBA, unpruned | SDBA | NWCE | auto | SPCA / SDBA | unpruned / "
-        "NWCE "
-        "| SDBA / NWCE |\n|---|---|---|---|---|---|---|---|---|");
+        "Geometric mean time in ms. In brackets: runs stopped at the limit, and counted at it.\n"
+        "\"Own\" is NWCE's own search alone; \"NWCE\" is that, followed by SDBA's for the "
+        "proof.\n\n"
+        "| Nodes, edges | SPCA | SDBA, unpruned | SDBA | NWCE | auto | Own | Own is optimal "
+        "| SPCA / SDBA | Unpruned / own | SDBA / own "
+        "|\n|---|---|---|---|---|---|---|---|---|---|---|");
     for (const Size size : kSizes) {
       const std::vector<Case> cases = Cases(size);
       absl::PrintF("| %d, %d ", size.nodes, size.edges);
@@ -139,16 +171,26 @@ class Experiments {
       const double spca = with_spca ? PrintMeanTime(Spca, cases) : 0;
       const double unpruned = PrintMeanTime(UnprunedSdba, cases);
       const double sdba = PrintMeanTime(Sdba, cases);
-      const double nwce = PrintMeanTime(Nwce, cases);
+      PrintMeanTime(Nwce, cases);
       PrintMeanTime(Auto, cases);
-      absl::PrintF("| %s | %.2f | %.2f |\n", with_spca ? absl::StrFormat("%.1f", spca / sdba) : "",
-                   unpruned / nwce, sdba / nwce);
+      double logs = 0;
+      int optimal = 0;
+      for (const Case& one : cases) {
+        const Timed timed = TimePapersSearch(one.problem, limit_);
+        RequireAgreement(timed.result, one.optimum);
+        logs += std::log(timed.seconds);
+        optimal += Same(timed.result.weight, one.optimum) ? 1 : 0;
+      }
+      const double own = std::exp(logs / count_);
+      absl::PrintF("| %.3g | %d of %d | %s | %.2f | %.2f |\n", 1000 * own, optimal, count_,
+                   with_spca ? absl::StrFormat("%.1f", spca / sdba) : "", unpruned / own,
+                   sdba / own);
     }
   }
 
   void Stages() const {
     std::puts(
-        "\nNetworks on which the flow is already the best after each stage.\n\n"
+        "\nNetworks on which the flow is already the best after each stage of SPEA.\n\n"
         "| Nodes, edges | First maximum flow | Single cycles | The paper's communities "
         "|\n|---|---|---|---|");
     for (const Size size : kSizes) {
@@ -237,13 +279,8 @@ class Experiments {
     for (const Case& one : cases) {
       const Timed timed = Time(run, one.problem, limit_);
       logs += std::log(timed.seconds);
-      if (timed.result.termination != Termination::kOptimal) {
-        ++stopped;
-      } else if (!Same(timed.result.weight, one.optimum)) {
-        absl::FPrintF(stderr, "\nweight %.12g, but auto found %.12g\n", timed.result.weight,
-                      one.optimum);
-        std::exit(1);
-      }
+      stopped += timed.result.termination != Termination::kOptimal ? 1 : 0;
+      RequireAgreement(timed.result, one.optimum);
     }
     const double mean = std::exp(logs / count_);
     absl::PrintF("| %.3g%s ", 1000 * mean, stopped > 0 ? absl::StrFormat(" (%d)", stopped) : "");
