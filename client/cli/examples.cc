@@ -6,6 +6,7 @@ namespace {
 // client/tests/test_help.py runs each of these.
 constexpr std::pair<std::string_view, const char*> kExamples[] = {
     {"solve", "grid.csv --without L23 --time-limit 250ms --html plan.html"},
+    {"overloads", "grid.csv --nodes nodes.csv --threshold 90% --csv overloads.csv"},
     {"key-edges", "grid.csv --top 10 --time-limit 2s"},
     {"contingencies", "grid.csv --order 2 --top 5"},
     {"reliability", "grid.csv --outages storm-outages.csv --relative-error 0.05"},

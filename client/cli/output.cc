@@ -87,6 +87,10 @@ std::string EstimateText(const v1::Estimate& estimate, v1::Method method) {
   if (method == v1::METHOD_EXACT) return text(estimate.value()) + " (exact)";
   const std::string lower = text(estimate.lower());
   const std::string upper = text(estimate.upper());
+  if (lower == upper) {
+    return lower + (method == v1::METHOD_SAMPLED ? " (sampled, to these digits)"
+                                                 : " (proved to these digits)");
+  }
   return text(estimate.value()) + (method == v1::METHOD_SAMPLED
                                        ? " (sampled; 95 % interval " + lower + " to " + upper + ")"
                                        : " (proved between " + lower + " and " + upper + ")");
@@ -114,7 +118,7 @@ std::string TerminationText(v1::Termination termination) {
     case v1::TERMINATION_MEMORY_LIMIT:
       return "Stopped at the memory limit";
     case v1::TERMINATION_CANCELLED:
-      return "Cancelled";
+      return "Interrupted, with the best answer so far,";
     case v1::TERMINATION_SHUTDOWN:
       return "Stopped by the server's shutdown";
     case v1::TERMINATION_PREEMPTED:

@@ -27,6 +27,7 @@ std::string ProbabilityText(double probability);
 // The same from a natural logarithm, which may be far below the smallest double: "3.2e-4107".
 std::string LogProbabilityText(double log_probability);
 // "0.0123 (exact)", "0.0123 (proved between A and B)" or "0.0123 (sampled; 95 % interval A to B)".
+// Ends that print alike are one figure.
 std::string EstimateText(const v1::Estimate& estimate, v1::Method method);
 // "12.5 %" for 0.125.
 std::string PercentText(double share, int decimals = 1);

@@ -24,6 +24,16 @@ TEST(OutputTest, AProbabilityIsNeverRoundedToCertainty) {
   EXPECT_EQ(LogProbabilityText(0), "1");
 }
 
+TEST(OutputTest, BoundsThatPrintAlikeAreOneFigure) {
+  v1::Estimate figure;
+  figure.set_value(0.25);
+  figure.set_lower(0.25);
+  figure.set_upper(0.25 + 1e-9);
+  EXPECT_EQ(EstimateText(figure, v1::METHOD_BOUNDS), "0.25 (proved to these digits)");
+  figure.set_upper(0.26);
+  EXPECT_EQ(EstimateText(figure, v1::METHOD_BOUNDS), "0.25 (proved between 0.25 and 0.26)");
+}
+
 TEST(OutputTest, ATableAlignsItsColumnsAndSaysWhatItLeavesOut) {
   Table table({"Name", ">MW"});
   table.Add({"Zürich", "5"});

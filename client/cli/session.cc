@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/flag_names.h"
+#include "client/cli/interrupt.h"
 #include "client/cli/progress_line.h"
 #include "server/embedded.h"
 
@@ -82,14 +83,21 @@ absl::Status Session::Finish(const absl::Status& status, Message& response) cons
 
 absl::Status Session::Ask(const Message& request, Message& response) {
   SUREFLOW_ASSIGN_OR_RETURN(Connection* const connection, Chosen());
-  if (isatty(STDERR_FILENO) == 0)
-    return Finish(connection->Call(request, response, call_), response);
+  const InterruptWatch watch;
+  CallOptions options = call_;
+  options.finish_early = &InterruptWatch::interrupted();
   ProgressLine line;
   const auto show = [&](const v1::Progress& progress) {
     line.Show(progress);
     return true;
   };
-  return Finish(connection->Stream(request, response, show, call_), response);
+  const absl::Status status = isatty(STDERR_FILENO) == 0
+                                  ? connection->Call(request, response, options)
+                                  : connection->Stream(request, response, show, options);
+  if (absl::IsCancelled(status) && InterruptWatch::interrupted()) {
+    return absl::CancelledError("interrupted before there was any answer");
+  }
+  return Finish(status, response);
 }
 
 absl::Status Session::Call(const Message& request, Message& response) {

@@ -27,7 +27,8 @@ class Session {
   const ConnectionOptions& connection_options() const { return options_; }
   const CallOptions& call_options() const { return call_; }
 
-  // Asks a question, within --deadline. A terminal shows a live progress line meanwhile.
+  // Asks a question, within --deadline. A terminal shows a live progress line meanwhile, and
+  // Ctrl-C brings the best answer so far.
   absl::Status Ask(const Message& request, Message& response);
 
   // Makes a call that is no question, such as ImportNetwork.

@@ -1,12 +1,15 @@
 #include "client/report/report.h"
 
+#include <memory>
 #include <string_view>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "core/base/status.h"
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
+#include "sureflow/v1/adequacy.pb.h"
 
 namespace sureflow::report {
 namespace {
@@ -27,6 +30,19 @@ absl::StatusOr<std::string> Json(const google::protobuf::Message& message, bool 
   return absl::StrReplaceAll(json, {{"<", "\\u003c"}});
 }
 
+// A year of periods may have millions of values, which the page has no use for.
+std::unique_ptr<google::protobuf::Message> ShownPartOf(const google::protobuf::Message& request) {
+  std::unique_ptr<google::protobuf::Message> copy(request.New());
+  copy->CopyFrom(request);
+  if (auto* adequacy = dynamic_cast<v1::AdequacyRequest*>(copy.get())) {
+    adequacy->clear_merge();
+    v1::Periods clock;
+    clock.mutable_clock_times()->Swap(adequacy->mutable_periods()->mutable_clock_times());
+    *adequacy->mutable_periods() = std::move(clock);
+  }
+  return copy;
+}
+
 google::protobuf::Struct ToStruct(const Layout& layout) {
   google::protobuf::Struct all;
   (*all.mutable_fields())["origin"].set_string_value(layout.origin);
@@ -44,7 +60,7 @@ google::protobuf::Struct ToStruct(const Layout& layout) {
 
 absl::StatusOr<std::string> MakePage(const Layout& layout, const google::protobuf::Message& request,
                                      const google::protobuf::Message& response) {
-  SUREFLOW_ASSIGN_OR_RETURN(const std::string asked, Json(request, false));
+  SUREFLOW_ASSIGN_OR_RETURN(const std::string asked, Json(*ShownPartOf(request), false));
   SUREFLOW_ASSIGN_OR_RETURN(const std::string answered, Json(response, true));
   SUREFLOW_ASSIGN_OR_RETURN(const std::string places, Json(ToStruct(layout), false));
   std::string page = kPage;

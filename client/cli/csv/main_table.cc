@@ -3,12 +3,15 @@
 #include <cmath>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/csv/sheet.h"
+#include "sureflow/v1/adequacy.pb.h"
 #include "sureflow/v1/connectivity.pb.h"
 #include "sureflow/v1/contingencies.pb.h"
 #include "sureflow/v1/design.pb.h"
 #include "sureflow/v1/key_edges.pb.h"
+#include "sureflow/v1/overloads.pb.h"
 #include "sureflow/v1/reliability.pb.h"
 #include "sureflow/v1/solve.pb.h"
 
@@ -66,16 +69,80 @@ std::string FiguresCsv(Sheet& sheet, const Response& response,
   });
 }
 
+void AddFlow(Sheet& sheet, const v1::EdgeFlow& row) {
+  const v1::Edge& edge = sheet.index().edge(row.edge());
+  sheet.Edge(row.edge());
+  sheet.Choice("kind", v1::EdgeKind_Name(edge.kind()), "EDGE_KIND_");
+  sheet.Number("amount", row.amount());
+  const bool rated = edge.capacity() > 0 && std::isfinite(edge.capacity());
+  sheet.Number("capacity", edge.capacity(), std::isfinite(edge.capacity()));
+  sheet.Number("loading", std::abs(row.amount()) / edge.capacity(), rated);
+}
+
+template <typename Set>
+void AddOutage(Sheet& sheet, const Set& set, const NetworkIndex::Ids& groups) {
+  sheet.Name("outage", sheet.index().OutageName(set.edges(), set.nodes(), groups, SIZE_MAX));
+  sheet.Name("edges", absl::StrJoin(set.edges(), " + "));
+  sheet.Name("nodes", absl::StrJoin(set.nodes(), " + "));
+  sheet.Name("groups", absl::StrJoin(groups, " + "));
+  sheet.Number("probability", set.probability(), set.has_probability());
+  sheet.Number("risk", set.risk(), set.has_risk());
+  sheet.Flag("proven", set.proven());
+}
+
 std::string CsvOf(Sheet& sheet, const v1::SolveResponse& response) {
   return sheet.Of(response.flows(), [&](const v1::EdgeFlow& row) {
-    const v1::Edge& edge = sheet.index().edge(row.edge());
-    sheet.Edge(row.edge());
-    sheet.Choice("kind", v1::EdgeKind_Name(edge.kind()), "EDGE_KIND_");
-    sheet.Number("amount", row.amount());
-    const bool rated = edge.capacity() > 0 && std::isfinite(edge.capacity());
-    sheet.Number("capacity", edge.capacity(), rated);
-    sheet.Number("loading", std::abs(row.amount()) / edge.capacity(), rated);
-    AddFailureProbability(sheet, edge);
+    AddFlow(sheet, row);
+    AddFailureProbability(sheet, sheet.index().edge(row.edge()));
+  });
+}
+
+// A row for each outage and each line that it overloads, or for the outage alone if there is none.
+std::string CsvOf(Sheet& sheet, const v1::OverloadsResponse& response) {
+  if (response.contingencies().empty() && response.singles_examined() == 0) {
+    return sheet.Of(response.flows(), [&](const v1::EdgeFlow& row) { AddFlow(sheet, row); });
+  }
+  struct Row {
+    int rank = 0;
+    const v1::OutageOverloads* set = &v1::OutageOverloads::default_instance();
+    v1::BranchOverload line;
+  };
+  std::vector<Row> rows;
+  int rank = 0;
+  for (const v1::OutageOverloads& set : response.contingencies()) {
+    ++rank;
+    for (const v1::BranchOverload& line : set.overloads()) rows.push_back({rank, &set, line});
+    if (set.overloads().empty()) rows.push_back({rank, &set, {}});
+  }
+  return sheet.Of(rows, [&](const Row& row) {
+    const auto& [place, set, line] = row;
+    sheet.Number("rank", place);
+    sheet.Name("name", set->name());
+    AddOutage(sheet, *set, set->groups());
+    sheet.Number("severity", set->severity());
+    sheet.Number("overload", set->overload());
+    sheet.Number("load_lost", set->load_lost());
+    sheet.Number("overload_count", set->overload_count());
+    const bool any = !line.edge().empty();
+    sheet.Edge(line.edge(), "overloaded_");
+    sheet.Number("flow_before", line.flow_before(), any);
+    sheet.Number("flow", line.flow(), any);
+    sheet.Number("rating", line.rating(), any);
+    const double normal = sheet.index().edge(line.edge()).capacity();
+    sheet.Number("loading_before", std::abs(line.flow_before()) / normal, normal > 0);
+    sheet.Number("loading", std::abs(line.flow()) / line.rating(), line.rating() > 0);
+    sheet.Number("excess", line.excess(), any);
+  });
+}
+
+std::string CsvOf(Sheet& sheet, const v1::AdequacyResponse& response) {
+  return sheet.Of(response.periods(), [&](const v1::PeriodRisk& row) {
+    sheet.Name("name", row.name());
+    sheet.Number("hours", row.hours());
+    sheet.Number("load", row.load());
+    sheet.Interval("unreliability", row.unreliability());
+    sheet.Interval("expected_shortfall", row.expected_shortfall());
+    sheet.Method("method", row.method());
   });
 }
 
@@ -101,14 +168,9 @@ std::string CsvOf(Sheet& sheet, const v1::KeyEdgesResponse& response) {
 std::string CsvOf(Sheet& sheet, const v1::ContingenciesResponse& response) {
   return sheet.Of(response.contingencies(), [&](const v1::Contingency& row) {
     sheet.Number("rank", sheet.place());
-    sheet.Name("edges", absl::StrJoin(row.edges(), " + "));
-    sheet.Name("nodes", absl::StrJoin(row.nodes(), " + "));
-    sheet.Name("outage", sheet.index().OutageName(row.edges(), row.nodes(), {}, SIZE_MAX));
+    AddOutage(sheet, row, {});
     sheet.Number("flow_after", row.flow_after());
     sheet.Number("flow_lost", row.flow_lost());
-    sheet.Number("probability", row.probability(), row.has_probability());
-    sheet.Number("risk", row.risk(), row.has_risk());
-    sheet.Flag("proven", row.proven());
     AddCutOff(sheet, row.cut_off());
   });
 }
@@ -120,6 +182,11 @@ std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
       more.push_back(
           {"expected_shortfall", response.expected_shortfall(), response.shortfall_method()});
     }
+    for (const v1::RiskPart& part : response.causes()) {
+      const std::string cause = v1::RiskCause_Name(part.cause()).substr(sizeof("RISK_CAUSE"));
+      more.push_back({"unreliability_from_" + absl::AsciiStrToLower(cause), part.unreliability(),
+                      part.method()});
+    }
     return FiguresCsv(sheet, response, more);
   }
   struct Row {
@@ -129,6 +196,7 @@ std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
   std::vector<Row> rows;
   for (const auto& item : response.edges()) rows.push_back({"edge", item});
   for (const auto& item : response.nodes()) rows.push_back({"node", item});
+  for (const auto& item : response.groups()) rows.push_back({"group", item});
   return sheet.Of(rows, [&](const Row& row) {
     const v1::ElementImportance& item = row.item;
     sheet.Number("rank", item.rank());
@@ -174,9 +242,9 @@ std::string CsvOfAny(Sheet& sheet, const google::protobuf::Message& response) {
 
 std::string MainTableAsCsv(const v1::Network& network, const google::protobuf::Message& response) {
   Sheet sheet(network);
-  return CsvOfAny<v1::SolveResponse, v1::KeyEdgesResponse, v1::ContingenciesResponse,
-                  v1::ReliabilityResponse, v1::ConnectivityResponse, v1::DesignResponse>(sheet,
-                                                                                         response);
+  return CsvOfAny<v1::SolveResponse, v1::OverloadsResponse, v1::AdequacyResponse,
+                  v1::KeyEdgesResponse, v1::ContingenciesResponse, v1::ReliabilityResponse,
+                  v1::ConnectivityResponse, v1::DesignResponse>(sheet, response);
 }
 
 }  // namespace sureflow::cli

@@ -14,7 +14,8 @@ function addToChart(tag, attributes, text = "") {
 function drawChart({ title, points, lines, text, mayUseLog }) {
   const values = lines.flatMap((line) => points.map(line.value)).filter(Number.isFinite);
   $("chart-title").textContent = title;
-  if (!values.length) return addToChart("text", { x: 0, y: 20 }, "The job reported no progress.");
+  $("course").hidden = points.length < 2 || !values.length;
+  if ($("course").hidden) return;
 
   const positive = values.filter((value) => value > 0);
   const isLog = mayUseLog && Math.max(...positive) > 100 * Math.min(...positive);

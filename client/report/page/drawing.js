@@ -1,20 +1,31 @@
 // The drawing, on a canvas so that thousands of buses pan smoothly.
 
+const MOST_BADGES = 16;
+// With more generators and loads than this in view, only the marked ones are drawn.
+const MOST_STUBS = 70;
+
 class Drawing {
   // `onPick` gets the node or edge that was clicked, or undefined.
   constructor(model, onPick) {
     Object.assign(this, { model, canvas: $("drawing"), selected: [], previewed: [] });
-    this.nodes = [...model.nodes.values()];
-    const order = Object.keys(STYLES);
-    this.edges = [...model.allEdges].sort(
-      (a, b) => order.indexOf(a.style) - order.indexOf(b.style) || (a.share ?? 0) - (b.share ?? 0),
-    );
+    this.nodes = model.allNodes;
     this.spacing = spacingOf(this.nodes);
-    aimStubs(this.edges);
+    aimStubs(model.allEdges);
+    this.restyle();
     this.fit();
     this.listen(onPick);
-    this.makeLegend();
     new ResizeObserver(() => (this.moved ? this.redraw() : this.fit())).observe(this.canvas);
+  }
+
+  // Follows a change in the model's styles.
+  restyle() {
+    const order = Object.keys(STYLES);
+    const urgency = (edge) => edge.urgency ?? edge.share ?? 0;
+    this.edges = [...this.model.allEdges].sort(
+      (a, b) => order.indexOf(a.style) - order.indexOf(b.style) || urgency(a) - urgency(b),
+    );
+    drawLegend(this);
+    this.redraw();
   }
 
   // Shows the given nodes and edges, or everything.
@@ -29,13 +40,13 @@ class Drawing {
         [Infinity, -Infinity],
       );
     const [[left, right], [top, bottom]] = [span("x"), span("y")];
-    const least = this.spacing * (items ? 8 : 1);
+    const least = this.spacing * (items ? 10 : 1);
     this.scale = Math.min(
       Math.max(this.canvas.clientWidth - 130, 50) / Math.max(right - left, least),
       Math.max(this.canvas.clientHeight - 70, 50) / Math.max(bottom - top, least),
     );
     if (!items) this.wholeScale = this.scale;
-    this.scale = Math.max(this.scale, this.wholeScale);
+    else if (this.scale < 1.25 * this.wholeScale) return this.fit();
     this.centre = [(left + right) / 2, (top + bottom) / 2];
     this.moved = Boolean(items);
     this.redraw();
@@ -139,7 +150,7 @@ class Drawing {
         at[1] + length * Math.sin(angle),
       ];
       const angle = edge.angle;
-      const length = STUB * Math.max(this.detail, STYLES[edge.style].badge ? 0.5 : 0);
+      const length = STUB * Math.max(this.detail, badgeOf(edge) ? 0.9 : 0);
       if (edge.tail === edge.head)
         return [at, towards(angle - 0.4, length), towards(angle + 0.4, length), at];
       const tip = towards(angle, length);
@@ -177,14 +188,13 @@ class Drawing {
           points.some((point) => point[axis] < size + 20),
       );
     for (const edge of this.edges) edge.points = this.course(edge);
-    const isLesser = (edge) =>
-      !(edge.tail && edge.head) && !STYLES[edge.style].badge && edge.style !== "weight";
-    this.visible = this.edges.filter(
-      (edge) => inView(edge.points) && (this.detail > 0.4 || !isLesser(edge)),
-    );
+    const lit = [...this.selected, ...this.previewed].filter((item) => item.at ?? item.points);
+    const isLesser = (edge) => !isBranch(edge) && !badgeOf(edge) && !lit.includes(edge);
+    const near = this.edges.filter((edge) => inView(edge.points));
+    const hasRoom = this.detail > 0.4 && near.filter(isLesser).length <= MOST_STUBS;
+    this.visible = hasRoom ? near : near.filter((edge) => !isLesser(edge));
     const nodes = this.nodes.filter((node) => inView([node.at]));
 
-    const lit = [...this.selected, ...this.previewed];
     for (const item of lit) this.paintHalo(pen, item);
     // From afar, the nodes' dots would bury the edges.
     const isBeneath = (node) => this.detail < 0.4 && !node.role && !node.alert;
@@ -192,15 +202,13 @@ class Drawing {
       drawShape(pen, node.at, 1, STYLES.plain.colour, "transparent");
     for (const edge of this.visible) this.paintEdge(pen, edge);
     for (const node of nodes) if (!isBeneath(node)) this.paintNode(pen, node);
-    this.paintTexts(pen, [
-      ...lit.filter((item) => item.isNode && inView([item.at])),
-      ...(this.detail > 0.7 ? nodes : []),
-    ]);
+    this.paintTexts(pen, lit, nodes);
   }
 
   widthOf(edge) {
-    const width = edge.share === undefined ? STYLES[edge.style].width : 1.5 + 7.5 * edge.share;
-    return width * (0.35 + 0.65 * this.detail);
+    const width = edge.share === undefined ? STYLES[edge.style].width : 1.5 + 6.5 * edge.share;
+    const shrunk = width * (0.35 + 0.65 * this.detail);
+    return badgeOf(edge) ? Math.max(shrunk, 2.5) : shrunk;
   }
 
   paintHalo(pen, item) {
@@ -245,93 +253,80 @@ class Drawing {
         4,
         Math.PI / 4,
       );
-    else drawShape(pen, node.at, 3.5 * this.detail, node.out_of_service ? "#fff" : INK, INK);
+    else drawShape(pen, node.at, 3.5 * this.detail, INK, INK);
   }
 
-  // Badges, the weightiest first, and then names. One that would cover another is left out.
-  paintTexts(pen, nodes) {
-    const taken = new Set();
-    const claim = (x, y, width, height) => {
-      const cells = [];
-      for (let i = x >> 2; i <= (x + width) >> 2; ++i) {
-        for (let j = y >> 2; j <= (y + height) >> 2; ++j) cells.push(i * 4096 + j);
-      }
-      return !cells.some((cell) => taken.has(cell)) && cells.every((cell) => taken.add(cell));
-    };
-    const room = this.detail > 0.7 ? 5 : 16;
-    for (const edge of [...this.visible].reverse()) {
-      const { badge, colour } = STYLES[edge.style];
-      const [x, y] = edge.points[1];
-      if (badge && claim(x - room, y - room, 2 * room, 2 * room))
-        drawBadge(pen, [x, y], edge.badge ?? badge, colour);
+  // Badges, the weightiest first, and then names: of what is lit, of what has a badge, and from
+  // near by of the rest. One that would cover another is left out.
+  paintTexts(pen, lit, nodes) {
+    const claim = spaceKeeper();
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    const badged = [];
+    for (const edge of this.visible.filter(badgeOf).reverse()) {
+      const [[x, y], size] = [edge.points[1], badgeWidth(badgeOf(edge))];
+      if (badged.length === MOST_BADGES || x < 0 || y < 0 || x > width || y > height) continue;
+      const dy = [0, -19, 19].find((shift) => claim(x - size / 2 + 2, y + shift - 6, size - 4, 12));
+      if (dy === undefined) continue;
+      if (dy) strokeLine(pen, [edge.points[1], [x, y + dy]], STYLES[edge.style].colour, 1);
+      badged.push({ edge, at: [x, y + dy] });
     }
-    for (const edge of this.visible) {
-      if (isStub(edge) && !STYLES[edge.style].badge && this.detail > 0.7)
+    for (const { edge, at } of badged) drawBadge(pen, at, badgeOf(edge), STYLES[edge.style].colour);
+
+    const isNear = this.detail > 0.7;
+    const inView = new Set(nodes);
+    const named = [...lit.slice(0, 20), ...badged.slice(0, 6).map(({ edge }) => edge)]
+      .flatMap((item) => (item.isNode ? [item] : [item.tail, item.head]))
+      .filter((node) => inView.has(node));
+    if (isNear) {
+      for (const edge of this.visible.filter(isStub))
         claim(edge.points[1][0] - 3, edge.points[1][1] - 3, 6, 6);
+      for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
     }
-    for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
-    Object.assign(pen, {
-      font: "11px system-ui, sans-serif",
-      textAlign: "left",
-      textBaseline: "top",
-      fillStyle: INK,
-      strokeStyle: "#fff",
-      lineWidth: 3,
-    });
-    pen.setLineDash([]);
-    for (const node of new Set(nodes)) {
-      const letters = [...nameOf(node)];
-      const name = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
-      const width = pen.measureText(name).width;
-      const spot = [
-        [7, -14],
-        [7, 5],
-        [-width / 2, -17],
-        [-width / 2, 8],
-        [-width - 7, -14],
-        [-width - 7, 5],
-      ]
-        .map(([dx, dy]) => [node.at[0] + dx, node.at[1] + dy])
-        .find(([x, y]) => x + width < this.canvas.clientWidth && claim(x, y, width, 10));
-      if (!spot) continue;
-      pen.strokeText(name, ...spot);
-      pen.fillText(name, ...spot);
-    }
+    for (const node of new Set([...named, ...(isNear ? nodes : [])]))
+      this.paintName(pen, node, claim, named.includes(node) ? [-14, 5, -28, 18] : [-14, 5]);
   }
 
-  makeLegend() {
-    const add = (text, paint) => {
-      const canvas = element("canvas");
-      paint(canvasPen(canvas, 44, 20));
-      $("legend").append(element("li", {}, canvas, text));
-    };
-    for (const name of new Set(this.edges.map((edge) => edge.style).reverse())) {
-      const { colour, width, dash, badge, legend } = STYLES[name];
-      if (!legend) continue;
-      add(legend, (pen) => {
-        strokeLine(
-          pen,
-          [
-            [0, 10],
-            [44, 10],
-          ],
-          colour,
-          width,
-          dash,
-        );
-        if (badge) drawBadge(pen, [22, 10], badge, colour);
-      });
+  // `heights` are those above or below the node at which its name may stand.
+  paintName(pen, node, claim, heights) {
+    Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "left" });
+    const name = nameOf(node).slice(0, 28);
+    const width = pen.measureText(name).width;
+    const spot = heights
+      .flatMap((dy) => [7, -width - 7, -width / 2].map((dx) => [node.at[0] + dx, node.at[1] + dy]))
+      .find(([x, y]) => x > 0 && x + width < this.canvas.clientWidth && claim(x, y, width, 10));
+    if (!spot) return;
+    if (Math.abs(spot[1] + 5 - node.at[1]) > 12) {
+      const x = Math.max(spot[0], Math.min(node.at[0], spot[0] + width));
+      strokeLine(pen, [node.at, [x, spot[1] + (spot[1] < node.at[1] ? 11 : 0)]], INK, 0.6);
     }
-    const at = [34, 10];
-    if (this.edges.some((edge) => !edge.tail))
-      add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
-    if (this.edges.some((edge) => !edge.head))
-      add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
-    for (const node of new Map(
-      this.nodes.map((node) => [node.alert ?? node.role, node]),
-    ).values()) {
-      if (node.alert ?? node.role)
-        add(node.alert ?? node.role, (pen) => this.paintNode(pen, { ...node, at }));
-    }
+    Object.assign(pen, { textBaseline: "top", fillStyle: INK, strokeStyle: "#fff", lineWidth: 3 });
+    pen.strokeText(name, ...spot);
+    pen.fillText(name, ...spot);
+  }
+}
+
+function drawLegend(drawing) {
+  const { edges, nodes } = drawing;
+  $("legend").replaceChildren();
+  const add = (text, paint) => {
+    const canvas = element("canvas");
+    paint(canvasPen(canvas, 56, 20));
+    $("legend").append(element("li", {}, canvas, text));
+  };
+  const line = [0, 56].map((x) => [x, 10]);
+  for (const name of new Set(edges.map((edge) => edge.style).reverse())) {
+    const { colour, width, dash, badge, sample = badge, legend } = STYLES[name];
+    if (!legend) continue;
+    add(legend, (pen) => {
+      strokeLine(pen, line, colour, width, dash);
+      if (sample) drawBadge(pen, [28, 10], sample, colour);
+    });
+  }
+  const at = [46, 10];
+  if (edges.some((edge) => !edge.tail))
+    add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
+  if (edges.some(isLoad)) add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
+  for (const [text, node] of new Map(nodes.map((node) => [node.alert ?? node.role, node]))) {
+    if (text) add(text, (pen) => drawing.paintNode(pen, { ...node, at }));
   }
 }

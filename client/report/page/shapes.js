@@ -3,36 +3,33 @@
 const INK = "#1b2430";
 const STUB = 21;
 
-// Styles differ in dash, width or badge as well as in colour. Later ones are drawn on top.
+// Styles differ in dash, width or badge as well as in colour. Later ones are drawn on top, and are
+// the first to get their badges. An edge's own `badge` replaces its style's, and `sample` shows one.
 const STYLES = {
-  plain: { colour: "#8793a2", width: 1.3 },
-  idle: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "unused" },
-  C: { colour: "#8793a2", width: 1.2, legend: "class C: nothing changes" },
-  unranked: { colour: "#8793a2", width: 1.2, dash: [2, 4], legend: "not in the list" },
-  out: { colour: "#8793a2", width: 1, dash: [7, 5], badge: "×", legend: "out of service" },
-  flow: { colour: "#2a78c5", width: 4, legend: "flow, by width" },
+  plain: { colour: "#a9b3bf", width: 1.3 },
+  idle: { colour: "#a9b3bf", width: 1.2, dash: [2, 4], legend: "unused" },
+  flow: { colour: "#6f9fd0", width: 4, legend: "flow, by width" },
+  lesser: { colour: "#d9776f", width: 2, legend: "loses less flow" },
   full: { colour: "#12355b", width: 4, badge: "F", legend: "full" },
-  weight: { colour: "#2a78c5", width: 4, legend: "importance, by width" },
-  open: {
-    colour: "#525e6e",
-    width: 1.6,
-    dash: [4, 4],
-    badge: "?",
-    legend: "class B or C: not settled",
-  },
-  B: {
-    colour: "#0b5cad",
-    width: 2.6,
-    dash: [8, 4],
-    badge: "B",
-    legend: "class B: reliability drops",
-  },
-  A: { colour: "#b3261e", width: 4, badge: "A", legend: "class A: flow drops, by width" },
-  failing: { colour: "#b3261e", width: 4, badge: "1", legend: "in a listed set; the best rank" },
+  heavy: { colour: "#a85200", width: 4, sample: "95 %", legend: "near its rating" },
+  binding: { colour: "#a85200", width: 3, dash: [8, 4], badge: "R", legend: "its rating binds" },
+  weight: { colour: "#0b5cad", width: 4, sample: "1", legend: "matters most, with its rank" },
+  B: { colour: "#0b5cad", width: 3, dash: [8, 4], sample: "1", legend: "lowers reliability most" },
+  A: { colour: "#b3261e", width: 4, sample: "1", legend: "loses most flow, with its rank" },
+  failing: { colour: "#b3261e", width: 4, sample: "1", legend: "in a worst set, with its rank" },
+  radial: { colour: "#525e6e", width: 2.5, dash: [8, 4], legend: "its loss splits the grid" },
+  critical: { colour: "#b3261e", width: 4, badge: "!", legend: "its loss overloads another" },
   bridge: { colour: "#b3261e", width: 4, badge: "!", legend: "a bridge" },
   short: { colour: "#b3261e", width: 3, badge: "!", legend: "load not served in full" },
+  lowered: { colour: "#7b3fa0", width: 3, sample: "−20", legend: "lower its output" },
+  raised: { colour: "#00753f", width: 3, sample: "+20", legend: "raise its output" },
+  over: { colour: "#b3261e", width: 4, sample: "120 %", legend: "overloaded" },
+  lost: { colour: INK, width: 3, dash: [5, 4], badge: "×", legend: "the outage" },
   proposed: { colour: "#00753f", width: 4, dash: [12, 5], badge: "+", legend: "proposed" },
 };
+
+const badgeOf = (edge) => edge.badge ?? STYLES[edge.style].badge;
+const badgeWidth = (text) => Math.max(16, 7 + 6.5 * text.length);
 
 function strokeLine(pen, points, colour, width, dash = []) {
   pen.beginPath();
@@ -57,15 +54,33 @@ function drawShape(pen, [x, y], radius, fill, outline, corners = 0, angle = 0) {
   pen.stroke();
 }
 
-function drawBadge(pen, at, text, colour) {
-  drawShape(pen, at, 5 + 2 * Math.max(text.length, 1), "#fff", colour);
+function drawBadge(pen, [x, y], text, colour) {
+  const width = badgeWidth(text);
+  pen.beginPath();
+  pen.roundRect(x - width / 2, y - 8, width, 16, 8);
+  Object.assign(pen, { fillStyle: "#fff", strokeStyle: colour, lineWidth: 1.4 });
+  pen.setLineDash([]);
+  pen.fill();
+  pen.stroke();
   Object.assign(pen, {
     fillStyle: colour,
     font: "bold 10px system-ui, sans-serif",
     textAlign: "center",
     textBaseline: "middle",
   });
-  pen.fillText(text, at[0], at[1] + 0.5);
+  pen.fillText(text, x, y + 0.5);
+}
+
+// Returns a function that reserves a rectangle of the screen, unless some of it is taken.
+function spaceKeeper() {
+  const taken = new Set();
+  return (x, y, width, height) => {
+    const cells = [];
+    for (let i = x >> 2; i <= (x + width) >> 2; ++i) {
+      for (let j = y >> 2; j <= (y + height) >> 2; ++j) cells.push(i * 4096 + j);
+    }
+    return !cells.some((cell) => taken.has(cell)) && cells.every((cell) => taken.add(cell));
+  };
 }
 
 const between = ([ax, ay], [bx, by], t) => [ax + (bx - ax) * t, ay + (by - ay) * t];

@@ -1,42 +1,56 @@
 // Sortable tables, one shown at a time and a page at a time. A table has a `title`, `columns` and
-// `rows`; each row has the `items` that it stands for in the drawing.
+// `rows`, and may have a `draw(row)` that restyles the model for the row chosen. Each row has the
+// `items` that it stands for in the drawing.
 
 const PAGE_ROWS = 100;
 const NATURAL = new Intl.Collator("en", { numeric: true });
 
 // `value` orders the rows, and `text` turns it into the cell. Undefined is an empty cell.
-const column = (heading, value, text) => ({
+// In `more`: `hasGauge` draws each value's share of the greatest, `isAlarm(row)` marks a cell, and
+// `saved` has the headings and values that go into a CSV file in place of its own.
+const column = (heading, value, text, more = {}) => ({
   heading,
   value,
   text: text ?? String,
   isNumber: Boolean(text),
+  ...more,
 });
 
 function cellText({ value, text }, row) {
   return value(row) === undefined ? "" : text(value(row), row);
 }
 
+// Lets a cell's lines break between an edge's ends, rather than inside a name.
+function phrasesOf(text) {
+  return text
+    .split(/(\n|(?<= [–→]| at|,) | (?=and \d))/)
+    .map((part, i) => (i % 2 || part.length > 36 ? part : element("span", {}, part)));
+}
+
 class Tables {
   constructor(tables, { onPick, onPreview }) {
     Object.assign(this, { tables, onPick, onPreview, matches: undefined });
     for (const table of tables) {
-      table.columns = table.columns.filter(
-        ({ value }) => !table.rows.length || table.rows.some((row) => value(row) !== undefined),
-      );
       table.tab = element("button", { onclick: () => this.show(table) }, table.title);
       $("tabs").append(table.tab);
     }
     $("previous").onclick = () => this.turnTo(this.page - 1);
     $("next").onclick = () => this.turnTo(this.page + 1);
+    $("save").onclick = () => saveAsCsv(this.table.title, this.columns, this.rowsOf(this.table));
     $("rows").onpointerleave = () => onPreview([]);
     this.show(tables.find((table) => table.rows.length) ?? tables[0]);
   }
 
   show(table) {
     this.table = table;
+    this.columns = table.columns.filter(
+      ({ value }) => !table.rows.length || table.rows.some((row) => value(row) !== undefined),
+    );
+    for (const shown of this.columns.filter(({ hasGauge }) => hasGauge))
+      shown.most = greatest(table.rows.map((row) => shown.value(row) ?? 0));
     for (const other of this.tables) other.tab.setAttribute("aria-pressed", other === table);
     $("headings").replaceChildren(
-      ...table.columns.map((column) => {
+      ...this.columns.map((column) => {
         const button = element("button", { onclick: () => this.sortBy(column) }, column.heading);
         column.cell = element(
           "th",
@@ -91,12 +105,17 @@ class Tables {
     this.turnTo(this.page);
   }
 
+  // As a click on the first row would.
+  pickFirst() {
+    $("rows").firstChild?.click();
+  }
+
   turnTo(page) {
-    const { columns, sorted, sign } = this.table;
+    const { sorted, sign } = this.table;
     const rows = this.rowsOf(this.table);
     const [first, end] = [page * PAGE_ROWS, Math.min(rows.length, (page + 1) * PAGE_ROWS)];
     this.page = page;
-    for (const column of columns) {
+    for (const column of this.columns) {
       column.cell.setAttribute(
         "aria-sort",
         column !== sorted ? "none" : sign > 0 ? "ascending" : "descending",
@@ -112,9 +131,15 @@ class Tables {
   }
 
   line(row) {
-    const cells = this.table.columns.map((column) => {
-      const text = cellText(column, row);
-      return element("td", { className: column.isNumber ? "number" : "", title: text }, text);
+    const cells = this.columns.map((column) => {
+      const cell = element("td", {}, ...phrasesOf(cellText(column, row)));
+      cell.classList.toggle("number", column.isNumber);
+      cell.classList.toggle("alarm", Boolean(column.isAlarm?.(row)));
+      if (column.most > 0 && column.value(row) > 0) {
+        cell.classList.add("gauge");
+        cell.style.setProperty("--share", column.value(row) / column.most);
+      }
+      return cell;
     });
     const line = element(
       "tr",
@@ -125,7 +150,7 @@ class Tables {
     line.onclick = () => {
       this.current = row;
       for (const other of $("rows").children) other.setAttribute("aria-current", other === line);
-      this.onPick(row.items);
+      this.onPick(row, this.table);
     };
     line.onkeydown = (event) => event.key === "Enter" && line.click();
     return line;

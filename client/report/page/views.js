@@ -1,45 +1,159 @@
-// What the questions' views share. A view's function styles the model, and returns a `title`,
-// `figures`, a `verdict` with its `proof`, `assumptions`, `tables` and a `chart`.
+// What the questions' views share. A view's function styles the model, and returns a `title`, a
+// `lead` that says what matters, `figures` (the main one first), a `verdict` with its `proof`,
+// `assumptions`, `tables`, and perhaps its `physics`, a `caption`, a `chart` and a `calendar`.
 
-const FLOW_ASSUMPTION = "Flows respect capacities, but not Kirchhoff's voltage law.";
+// How many of a ranking's rows the drawing picks out.
+const STANDING_OUT = 10;
+
+const PHYSICS = {
+  PHYSICS_DC: { name: "DC power flow" }, // The response states its assumptions.
+  PHYSICS_COPPER_PLATE: {
+    name: "copper plate",
+    assumption: "All buses are taken as one, so branches and their ratings play no part.",
+  },
+  PHYSICS_TRANSPORT: {
+    name: "transport model",
+    assumption: "Flows respect capacities, but not Kirchhoff's voltage law.",
+  },
+};
+const physicsOf = (request) => PHYSICS[request.physics] ?? PHYSICS.PHYSICS_TRANSPORT;
+
 const VERDICTS = {
   METHOD_EXACT: "Proved",
   METHOD_BOUNDS: "Bounded",
   METHOD_SAMPLED: "Sampled, not proved",
 };
 
-const amountColumn = (heading, unit, value) =>
-  column(unit ? `${heading} (${unit})` : heading, value, (v) => amountText(v));
-const digitsColumn = (heading, value) => column(heading, value, (v) => digitsText(v));
-const edgeColumns = () => [
-  column("Edge", (row) => nameOf(row.items[0])),
-  column("From", (row) => row.items[0].from),
-  column("To", (row) => row.items[0].to),
-];
-const edgeRows = (model, rows, key = "edge") =>
-  rows.map((row) => ({ ...row, items: [model.edges.get(row[key])] }));
-const partsOf = (model, edges, nodes) =>
-  [...edges.map((id) => model.edges.get(id)), ...nodes.map((id) => model.nodes.get(id))].filter(
-    Boolean,
-  );
-const cutOffColumn = (model) =>
-  amountColumn("Load cut off", model.unit, (row) => row.cut_off?.total);
+const unlessZero = (value) => value || undefined;
+const amountColumn = (heading, unit, value, more) =>
+  column(unit ? `${heading} (${unit})` : heading, value, (v) => roundText(v), more);
+const digitsColumn = (heading, value, more) =>
+  column(heading, value, (v) => digitsText(v, 3), more);
+const failureColumn = () => digitsColumn("Failure probability", (row) => failureOf(row.items[0]));
+const loadingColumn = (heading, value, limit = 1) =>
+  column(heading, value, loadingText, { isAlarm: (row) => value(row) > limit + 1e-6 });
 
-// Styles each row's element, gives it a width by `weight`, and repeats `columns` in its tooltip.
-function mark(rows, { style, weight = () => undefined, columns = [] }) {
-  const most = rows.reduce((sofar, row) => Math.max(sofar, weight(row) ?? 0), 0);
+// "3?" where `isSettled` does not hold.
+const rankColumn = (isSettled) =>
+  column(
+    "Rank",
+    (row) => row.rank,
+    (rank, row) => (isSettled(row) ? `${rank}` : `${rank}?`),
+    {
+      saved: [
+        ["Rank", (row) => row.rank],
+        ["Rank settled", (row) => yesNo(isSettled(row))],
+      ],
+    },
+  );
+
+// An edge and its ends; in the direction of the row's flow if `flow` gives one.
+function edgeColumns(heading = "Edge", flow = () => undefined) {
+  const end = (row, side) => {
+    const edge = row.items[0];
+    const node = (side === "From") === flow(row) < 0 ? edge.head : edge.tail;
+    return node && nameOf(node);
+  };
+  return [
+    column(heading, (row) => nameOf(row.items[0])),
+    column("Where", (row) => endsOf(row.items[0], flow(row)), undefined, {
+      saved: ["From", "To"].map((side) => [side, (row) => end(row, side)]),
+    }),
+  ];
+}
+
+// Without the rows of edges that are out of service.
+const edgeRows = (model, rows, key = "edge") =>
+  rows
+    .map((row) => ({ ...row, items: [model.edges.get(row[key])] }))
+    .filter(({ items: [edge] }) => edge && !edge.isOut);
+
+// The elements of a set, one to a line.
+function setText(model, set, joint = "\n", most = 4) {
+  const titles = model.named(set).map((item) => titleOf(item));
+  const rest = titles.length > most ? [`${titles.length - most} more`] : [];
+  return [...titles.slice(0, most), ...rest].join(joint);
+}
+
+const setColumn = (model, heading, set = (row) => row) =>
+  column(heading, (row) => setText(model, set(row)) || undefined, undefined, {
+    saved: [[heading, (row) => setText(model, set(row), " + ", Infinity)]],
+  });
+
+// The buses of some loads, of `count` in all.
+function loadPlaces(model, ids, count) {
+  const buses = ids.map((id) => nameOf(model.edges.get(id).tail));
+  return listText(buses, 2, count);
+}
+
+const cutOffColumn = (model) =>
+  column("Loads cut off", (row) =>
+    row.cut_off ? loadPlaces(model, row.cut_off.loads, row.cut_off.count) : undefined,
+  );
+
+// Repeats `columns` in the tooltip of each row's element.
+function annotate(rows, columns) {
   for (const row of rows) {
-    const item = row.items[0];
-    item.style = style(row) ?? item.style;
-    if (weight(row) > 0) item.share = weight(row) / most;
-    for (const shown of columns) {
-      if (shown.value(row) !== undefined) item.facts.push([shown.heading, cellText(shown, row)]);
+    for (const shown of columns.filter(({ value }) => value(row) !== undefined))
+      row.items[0].facts.push([shown.heading, cellText(shown, row)]);
+  }
+}
+
+// Draws the first rows of a ranking in `style`, with their ranks, and by `weight` as width. An
+// element that is in several rows keeps its first.
+function pickOut(rows, style, weight = () => undefined, most = STANDING_OUT) {
+  const first = rows.slice(0, most);
+  const heaviest = greatest(first.map((row) => weight(row) ?? 0));
+  for (const row of first) {
+    for (const item of row.items.filter((part) => part.badge === undefined)) {
+      const share = weight(row) > 0 ? 0.2 + (0.8 * weight(row)) / heaviest : undefined;
+      if (item.isNode) item.alert = "a node that ranks high";
+      else Object.assign(item, { style, share, badge: `${row.rank}`, urgency: -row.rank });
     }
   }
 }
 
-function styleAll(model, style) {
-  for (const edge of model.allEdges) if (!edge.isOut) edge.style = style;
+// Draws `flows`, a map from edges to signed amounts, as widths and arrows.
+function drawFlows(flows) {
+  const most = greatest([...flows].map(([edge, flow]) => (isBranch(edge) ? Math.abs(flow) : 0)));
+  for (const [edge, flow] of flows) {
+    const share = isBranch(edge) && most > 0 ? Math.abs(flow) / most : 0;
+    Object.assign(edge, { style: "flow", flow, share });
+  }
+}
+
+// Undefined for an edge without a limit.
+const loadingOf = (flow, rating) =>
+  rating > 0 && rating < Infinity ? Math.abs(flow) / rating : undefined;
+
+// Rows of `amount` and `rating`: the most loaded first, each in the direction of its flow.
+function flowTable(model, title, rows, more = [], limit = 1) {
+  const loading = (row) => loadingOf(row.amount, row.rating);
+  const size = (row) => Math.abs(row.amount);
+  return {
+    title,
+    rows: rows.sort((a, b) => (loading(b) ?? 0) - (loading(a) ?? 0) || size(b) - size(a)),
+    columns: [
+      ...edgeColumns(capitalised(model.noun), (row) => row.amount),
+      amountColumn("Flow", model.unit, size),
+      amountColumn(model.isGrid ? "Rating" : "Capacity", model.unit, (row) => row.rating),
+      loadingColumn("Loading", loading, limit),
+      ...more,
+    ],
+  };
+}
+
+function shortLoadsTable(model, loads) {
+  const rows = loads.map((load) => ({ ...load, items: [model.edges.get(load.edge)] }));
+  return {
+    title: "Unserved load",
+    rows,
+    columns: [
+      ...edgeColumns("Load"),
+      amountColumn("Size", model.unit, (row) => row.items[0].capacity),
+      amountColumn("Unserved", model.unit, (row) => row.unserved, { hasGauge: true }),
+    ],
+  };
 }
 
 // The history of the main figure, ending in the answer's own.
@@ -52,22 +166,6 @@ function figureChart(response, last, fields) {
 }
 
 const chartLine = (name, kind, field) => ({ name, kind, value: (point) => point[field] });
-
-function workChart(response) {
-  // Each phase counts from 0.
-  let [earlier, last] = [0, 0];
-  const points = response.history.map((point) => {
-    if (Number(point.done) < last) earlier += last;
-    last = Number(point.done);
-    return { seconds: point.seconds, done: earlier + last };
-  });
-  return {
-    title: "Work over time",
-    points,
-    lines: [chartLine("steps done", "best", "done")],
-    text: (v) => amountText(Math.round(v)),
-  };
-}
 
 function estimateFigure(label, { value, lower, upper }, method, text) {
   return [label, text(value), intervalText(method, text(lower), text(upper))];
@@ -86,11 +184,11 @@ function chanceFigures({ reliability: up, unreliability: down, method }) {
   ];
 }
 
-// What Reliability and Connectivity have in common.
-function chanceView(response) {
+// What Reliability, Connectivity and Adequacy have in common.
+function chanceView(response, name = "Unreliability", figure = response.unreliability) {
   const proof = {
-    METHOD_EXACT: "The reliability is exact.",
-    METHOD_BOUNDS: "The true reliability is proved to lie between the two ends shown.",
+    METHOD_EXACT: "The figures are exact.",
+    METHOD_BOUNDS: "The true figures are proved to lie between the ends shown.",
     METHOD_SAMPLED: `The interval comes from ${plural(Number(response.samples), "sample")}, and holds the truth with 95 % confidence.`,
   }[response.method];
   const lines = [
@@ -98,8 +196,8 @@ function chanceView(response) {
     chartLine("upper end", "bound", "upper"),
     chartLine("lower end", "bound", "lower"),
   ];
-  const chart = figureChart(response, response.unreliability, {
-    title: "Unreliability over time",
+  const chart = figureChart(response, figure, {
+    title: `${name}, as the job went on`,
     lines,
     text: digitsText,
     mayUseLog: true,
@@ -107,24 +205,29 @@ function chanceView(response) {
   return { verdict: VERDICTS[response.method], proof, chart };
 }
 
-function estimateColumn(heading, value) {
-  return column(
-    heading,
-    (row) => value(row).value,
-    (v, row) => {
-      const { lower, upper } = value(row);
-      return lower === upper
-        ? digitsText(v)
-        : `${digitsText(v, 3)} (${digitsText(lower, 3)} to ${digitsText(upper, 3)})`;
-    },
-  );
+function estimateColumn(heading, value, more = {}) {
+  const text = (v, row) => {
+    const [middle, lower, upper] = [v, value(row).lower, value(row).upper].map((x) =>
+      digitsText(x, 3),
+    );
+    return lower === upper ? middle : `${middle} (${lower} to ${upper})`;
+  };
+  const saved = ["value", "lower", "upper"].map((part, i) => [
+    i ? `${heading}, ${part}` : heading,
+    (row) => value(row)?.[part],
+  ]);
+  return column(heading, (row) => value(row)?.value, text, { saved, ...more });
 }
+
+// "0.036 (1 in 28)".
+const oddsText = (p) =>
+  probabilityText(Number(p.toPrecision(3)) < 1 ? Number(p.toPrecision(3)) : p) +
+  (p > 1e-12 && p < 0.2 ? ` (1 in ${amountText(Number((1 / p).toPrecision(2)))})` : "");
 
 function inputTables(model) {
   const shared = () => [
     amountColumn("Capacity", model.unit, (row) => row.items[0].capacity),
-    digitsColumn("Failure probability", (row) => failureOf(row.items[0])),
-    column("In service", ({ items: [item] }) => yesNo(!item.isOut && !item.out_of_service)),
+    failureColumn(),
   ];
   const rowsOf = (items) => items.map((item) => ({ items: [item] }));
   return [
@@ -135,7 +238,7 @@ function inputTables(model) {
     },
     {
       title: "All nodes",
-      rows: rowsOf([...model.nodes.values()]),
+      rows: rowsOf(model.allNodes),
       columns: [column("Node", (row) => nameOf(row.items[0])), ...shared()],
     },
   ];
