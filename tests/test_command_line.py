@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from processes import BUILD, ROOT, Server, haproxy, run
+from processes import BUILD, ROOT, Server, haproxy, run, wait_until
 
 GRID = ROOT / "examples/grid.csv"
 
@@ -87,6 +87,48 @@ def test_a_terminal_shows_progress_and_then_erases_it() -> None:
     assert b"between" in shown
     assert shown.endswith(b"\r\x1b[K")
     assert json.loads(done.stdout)["flow_value"] == 2300
+
+
+@pytest.mark.parametrize("remote", [False, True])
+@pytest.mark.parametrize("terminal", [False, True])
+def test_ctrl_c_prints_the_best_answer_so_far(tmp_path: Path, remote: bool, terminal: bool) -> None:
+    hard = tmp_path / "hard.json"
+    run("sureflow", "generate", "layered", "--layers", 20, "--width", 20, "--output", hard)
+    ours, theirs = pty.openpty() if terminal else os.pipe()
+    with Server() as server:
+        command: list[str | Path] = [
+            BUILD / "sureflow",
+            "solve",
+            hard,
+            "--time-limit",
+            "10m",
+            "--threads",
+            "1",
+        ]
+        command += ["--json", "--csv", tmp_path / "plan.csv"]
+        with subprocess.Popen(
+            command + (["--server", server.address] if remote else []),
+            stdout=subprocess.PIPE,
+            stderr=theirs,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as asking:
+            try:
+                worker = server.process.pid if remote else asking.pid
+                wait_until(lambda: cpu_seconds(worker) > 0.7, "the job to be under way")
+                asking.send_signal(signal.SIGINT)
+                answer = json.loads(asking.communicate(timeout=60)[0])
+            finally:
+                asking.kill()
+    os.close(ours)
+    os.close(theirs)
+    assert (asking.returncode, answer["termination"]) == (0, "TERMINATION_CANCELLED")
+    assert answer["log_reliability"] < answer["log_reliability_bound"]
+    assert len((tmp_path / "plan.csv").read_text().splitlines()) == 1 + len(answer["flows"]) > 1
+
+
+def cpu_seconds(pid: int) -> float:
+    user_ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11]
+    return int(user_ticks) / os.sysconf("SC_CLK_TCK")
 
 
 def test_calls_pass_over_a_dead_replica_and_health_names_it(small: list[object]) -> None:

@@ -21,6 +21,7 @@ _sureflow() {
     choices=$(sed -n 's/^  \(-[a-z],\)\{0,1\}\(--[a-z0-9-]*\).*/\2/p' <<<"$help")
   elif [[ $previous == --* ]]; then
     choices=$(awk -v flag="$previous" '$1 == flag && gsub(/\|/, " ", $2) { print $2 }' <<<"$help")
+    choices=${choices#NUMBER }
   fi
   # With no choices, Bash offers file names.
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

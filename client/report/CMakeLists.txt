@@ -1,5 +1,5 @@
 # The page's parts are joined and compiled in, so that the program needs no files beside it.
-set(scripts text model views solve_views outage_views overloads_view reliability_view calendar
+set(scripts text model views solve_views dispatch_view outage_views overloads_view reliability_view calendar
     adequacy_view topology_views shapes drawing save table chart main)
 list(TRANSFORM scripts REPLACE ".+" "page/\\0.js")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/page.html page/page.css ${scripts})

@@ -80,6 +80,10 @@ def zsh(words: list[str]) -> list[str]:
         ("sureflow convert --outp", ["--output"]),
         ("sureflow solve --algorithm spe", ["spea-p", "spea-t"]),
         ("sureflow solve --html ", []),
+        ("sureflow overloads --csv ", []),
+        ("sureflow overloads --e", ["--edges", "--emergency-ratings", "--encoding"]),
+        ("sureflow reliability --demand ", ["load"]),
+        ("sureflow reliability --physics ", ["copper-plate", "dc", "transport"]),
         ("sureflow-server --log-format ", ["json", "text"]),
     ],
 )

@@ -1,7 +1,10 @@
 """--html, in headless Chromium. SUREFLOW_SCREENSHOTS=FOLDER saves a picture of each page."""
 
 import csv
+import itertools
+import json
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -34,9 +37,24 @@ class Report:
         return answer
 
     def column(self, heading: str) -> list[str]:
-        headings = self.page.locator("th").all_inner_texts()
+        headings = self.page.locator("th").all_text_contents()
         index = headings.index(heading) + 1
         return self.page.locator(f"td:nth-child({index})").all_text_contents()
+
+    def show(self, table: str) -> None:
+        self.page.get_by_role("button", name=table, exact=True).click()
+
+    def says(self, part: str, words: str) -> None:
+        expect(self.page.locator(f"#{part}")).to_contain_text(words)
+
+    def drawn_as(self, *styles: str) -> set[str]:
+        return {edge for edge, style in self.styles().items() if style in styles}
+
+    def saved(self) -> list[dict[str, str]]:
+        with self.page.expect_download() as download:
+            self.page.click("#save")
+        with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
 
     def state(self, expression: str) -> Any:
         self.page.evaluate("new Promise(requestAnimationFrame)")
@@ -61,7 +79,14 @@ def report(browser: Browser, tmp_path: Path, request: pytest.FixtureRequest) -> 
     trouble: list[object] = []
     page.on("pageerror", lambda error: trouble.append(error.stack))
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda r: None if r.url.endswith("/report.html") else trouble.append(r.url))
+    page.on(
+        "request",
+        lambda r: (
+            None
+            if r.url.endswith("/report.html") or r.url.startswith("blob:")
+            else trouble.append(r.url)
+        ),
+    )
     yield Report(page, tmp_path)
     if folder := os.environ.get("SUREFLOW_SCREENSHOTS"):
         page.screenshot(path=f"{folder}/{request.node.name}.png", full_page=True)
@@ -77,13 +102,29 @@ def test_solve_draws_flow_as_width(report: Report) -> None:
     expect(page.locator("#proof")).to_contain_text("Proved. No plan that carries 2,300")
     expect(page.locator("#figures")).to_contain_text(f"{answer['reliability']:.6g}")
     expect(page.locator("#assumptions")).to_contain_text("Positions are the file's own")
-    assert report.column("Flow") == [f"{flow['amount']:g}" for flow in answer["flows"]]
+    report.says("lead", "This plan carries 2,300 MW on")
+    with GRID.open() as file:
+        edges = {edge["id"]: edge for edge in csv.DictReader(file)}
+    answer["flows"] = [flow for flow in answer["flows"] if flow["edge"].startswith("L")]
+    rows = report.saved()
+    loadings = [float(row["Loading"]) for row in rows]
+    assert loadings == sorted(loadings, reverse=True)
+    assert {row["Branch"]: (row["From"], float(row["Flow (MW)"])) for row in rows} == {
+        flow["edge"]: (
+            edges[flow["edge"]]["from" if flow["amount"] > 0 else "to"],
+            abs(flow["amount"]),
+        )
+        for flow in answer["flows"]
+    }
+    assert any(flow["amount"] < 0 for flow in answer["flows"])
+    assert report.column("Where") == [f"{row['From']} → {row['To']}" for row in rows]
     by_amount = [flow["edge"] for flow in sorted(answer["flows"], key=lambda f: abs(f["amount"]))]
     widths = report.state(
         f"{by_amount}.map((id) => page.drawing.widthOf(page.model.edges.get(id)))"
     )
     assert widths == sorted(widths) and widths[-1] > 3 * widths[0]
-    assert report.styles()["L23"] == "out"
+    assert "L23" not in report.styles()
+    report.says("subject", "1 edge out of service")
     page.get_by_role("button", name="Alternatives").click()
     assert report.column("Rank") == ["1", "2"]
 
@@ -105,9 +146,12 @@ def test_key_edges_differ_by_more_than_colour(report: Report, small: Path) -> No
     answer = report.open("key-edges", small)
     classes = {row["edge"]: row["edge_class"][-1] for row in answer["edges"]}
     assert set(classes.values()) == set("ABC")
-    assert classes.items() <= report.styles().items()
+    assert report.drawn_as("A") == {edge for edge, name in classes.items() if name == "A"}
+    assert {classes[edge] for edge in report.drawn_as("B")} == {"B"}
     assert report.column("Class") == list(classes.values())
-    looks = report.state("[...'ABC'].map((name) => `${STYLES[name].dash} ${STYLES[name].badge}`)")
+    looks = report.state(
+        "['A', 'B', 'plain'].map((name) => `${STYLES[name].dash} ${STYLES[name].sample}`)"
+    )
     assert len(set(looks)) == 3
     report.page.add_style_tag(content="html { filter: grayscale(1) }")
 
@@ -116,9 +160,11 @@ def test_an_open_class_is_not_drawn_as_settled(report: Report, tmp_path: Path) -
     file = generate(tmp_path, "supply", "--nodes", 200)
     answer = report.open("key-edges", file, "--time-limit", "1s")
     unsettled = {row["edge"] for row in answer["edges"] if not row["class_proven"]}
-    assert (
-        unsettled == {edge for edge, style in report.styles().items() if style == "open"} != set()
-    )
+    assert unsettled and not unsettled & report.drawn_as("A", "B")
+    assert {
+        row["Edge"].split()[0] for row in report.saved() if row["Class"] == "B or C"
+    } == unsettled
+    assert len(report.drawn_as("A", "B")) <= 10
     expect(report.page.locator("#proof")).to_contain_text("Partly proved")
 
 
@@ -128,7 +174,7 @@ def test_table_and_drawing_are_linked(report: Report) -> None:
     heading = page.get_by_role("button", name="Flow lost")
     for descending in (False, True):
         heading.click()
-        lost = [float(text) for text in report.column("Flow lost")]
+        lost = [float(text) for text in report.column("Flow lost (MW)") if text]
         assert lost == sorted(lost, reverse=descending) and len(set(lost)) > 2
 
     at = report.point_at("L7")
@@ -153,9 +199,10 @@ def test_table_and_drawing_are_linked(report: Report) -> None:
 
 def test_contingencies(report: Report) -> None:
     sets = report.open("contingencies", *EXAMPLE, "--top", 6)["contingencies"]
-    assert report.column("Fail together") == [" + ".join(each["edges"]) for each in sets]
-    failing = {edge for edge, style in report.styles().items() if style == "failing"}
-    assert failing == {edge for each in sets for edge in each["edges"]}
+    cells = report.column("Fail together")
+    assert [re.findall(r"(\w+) \(.+\)", cell) for cell in cells] == [each["edges"] for each in sets]
+    assert report.drawn_as("failing") == {edge for each in sets[:5] for edge in each["edges"]}
+    report.says("lead", f"It would lose {sets[0]['flow_lost']} MW of 2,300 MW")
 
 
 def test_sampled_reliability_is_not_called_proved(report: Report) -> None:
@@ -166,7 +213,7 @@ def test_sampled_reliability_is_not_called_proved(report: Report) -> None:
 
 
 def test_connectivity_marks_bridges(report: Report) -> None:
-    answer = report.open("connectivity", *EXAMPLE, "--structure", "--importance")
+    answer = report.open("connectivity", *EXAMPLE, "--structure")
     bridges = {edge for edge, style in report.styles().items() if style == "bridge"}
     assert bridges == set(answer["structure"]["bridges"]) != set()
 
@@ -196,10 +243,102 @@ def test_names_stay_text(report: Report, tmp_path: Path) -> None:
         csv.writer(table).writerows([["id", "from", "to", "capacity", "probability"], *rows])
     report.open("solve", file, "--source", names[0], "--sink", names[-1])
     assert report.column("Edge") == names[:-1]
-    assert report.column("To") == names[1:]
+    assert report.column("Where") == [f"{a} → {b}" for a, b in itertools.pairwise(names)]
     report.point_at(names[2])
     expect(report.page.locator("#tip strong")).to_have_text(names[2])
     assert report.page.locator("img, b").count() == 0
+
+
+def test_saved_names_stay_text_as_with_csv(report: Report, tmp_path: Path) -> None:
+    names = [
+        "=1+2",
+        "@x",
+        "-a",
+        "1-2",
+        "007",
+        "1E5",
+        "MARCH1",
+        "true",
+        "101",
+        "L1",
+        "北京",
+        'a,"b"',
+    ]
+    edges = [
+        {"id": name, "from": name, "to": to, "capacity": 1, "probability": 0.9}
+        for name, to in itertools.pairwise([*names, "t"])
+    ]
+    file = tmp_path / "names.json"
+    file.write_text(json.dumps({"edges": edges, "sources": names[:1], "sinks": ["t"]}))
+    report.open("solve", file, "--csv", tmp_path / "plan.csv")
+    with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as table:
+        cells = [row["edge"] for row in csv.DictReader(table)]
+    assert [row["Edge"] for row in report.saved()] == cells
+    assert cells[0] == "'=1+2"
+
+
+@pytest.mark.parametrize("question", ["solve", "contingencies", "reliability", "connectivity"])
+def test_unserved_load_leads_and_stands_beside_the_figure(report: Report, question: str) -> None:
+    report.open(question, *EXAMPLE, "--without", "L26,L35", "--time-limit", "500ms")
+    report.says("lead", "75 MW of load cannot be served even with everything working, at Heronsey")
+    expect(report.page.locator("#figures dd").nth(1)).to_have_text("75 MWof 2,300 MW")
+
+
+def test_bounds_that_print_alike_are_one_figure(report: Report) -> None:
+    answer = report.open(
+        "reliability", *EXAMPLE, "--method", "bounds", "--relative-error", 1e-8, "--skip-shortfall"
+    )
+    assert answer["method"] == "METHOD_BOUNDS"
+    report.says("figures", "proved to the digits shown")
+    expect(report.page.locator("#figures")).not_to_contain_text("between")
+
+
+@pytest.fixture
+def triangle(tmp_path: Path) -> Path:
+    """90 MW from a to c: 60 go straight, and 30 round by b. The unit H at c stands idle."""
+    line = {"undirected": True, "reactance": 0.1, "probability": 0.99}
+    edges = [
+        {"id": "ab", "from": "a", "to": "b", "capacity": 50} | line,
+        {"id": "cb", "from": "c", "to": "b", "capacity": 100} | line,
+        {"id": "ac", "from": "a", "to": "c", "capacity": 80} | line,
+        {
+            "id": "G",
+            "from": "GEN",
+            "to": "a",
+            "capacity": 200,
+            "scheduled": 90,
+            "probability": 0.98,
+        },
+        {"id": "H", "from": "GEN", "to": "c", "capacity": 20, "probability": 0.9},
+        {"id": "D", "from": "c", "to": "LOAD", "capacity": 90},
+    ]
+    nodes = [{"id": "a", "label": "Abel", "reference": True}, {"id": "b", "label": "Bach"}]
+    path = tmp_path / "triangle.json"
+    path.write_text(json.dumps({"nodes": nodes, "edges": edges}))
+    return path
+
+
+def test_choosing_an_outage_draws_the_flows_after_it(report: Report, triangle: Path) -> None:
+    def flows() -> list[float]:
+        return report.state("['ab', 'cb', 'ac'].map((id) => page.model.edges.get(id).flow)")
+
+    report.open("overloads", triangle, "--branches-only")
+    report.says("lead", "of ac (a Abel – c), would load ab (a Abel → b Bach) to 180 %")
+    assert (report.column("Now")[0], report.column("After")[0]) == ("60 %", "180 %")
+    assert flows() == pytest.approx([90, -90, 0])
+    assert (report.drawn_as("lost"), report.drawn_as("over")) == ({"ac"}, {"ab"})
+
+    report.page.get_by_role("cell", name="ab (a Abel – b Bach)").click()
+    report.says("caption", "After the loss of ab")
+    assert flows() == pytest.approx([0, 0, 90])
+    assert (report.drawn_as("lost"), report.drawn_as("over")) == ({"ab"}, {"ac"})
+    report.show("Flows after")
+    assert (report.column("Branch")[0], report.column("Now")[0]) == ("ac", "75 %")
+
+    report.show("Flows now")
+    report.page.get_by_role("cell", name="b Bach → c").click()
+    assert flows() == pytest.approx([30, -30, 60])
+    assert not report.drawn_as("lost", "over")
 
 
 def test_three_thousand_buses(report: Report, tmp_path: Path) -> None:
@@ -208,10 +347,14 @@ def test_three_thousand_buses(report: Report, tmp_path: Path) -> None:
     page = report.page
     assert report.state("page.model.nodes.size") >= 3000
     assert page.locator("*").count() < 3000
-    expect(page.locator("#range")).to_have_text(f"Rows 1 to 100 of {len(answer['flows']):,}")
+    rows = report.saved()
+    assert {row["Branch"] for row in rows} == {
+        f["edge"] for f in answer["flows"] if f["edge"][0] == "L"
+    }
+    expect(page.locator("#range")).to_have_text(f"Rows 1 to 100 of {len(rows):,}")
     page.click("#next")
-    assert report.column("Edge")[0].split()[0] == answer["flows"][100]["edge"]
-    edge = answer["flows"][500]["edge"]
+    assert report.column("Branch")[0] == rows[100]["Branch"]
+    edge = rows[500]["Branch"]
     page.fill("#search", edge)
     report.point_at(edge)
     expect(page.locator("#tip strong")).to_contain_text(edge)
@@ -234,7 +377,7 @@ def test_a_network_that_carries_nothing(report: Report, tmp_path: Path, question
     file = tmp_path / "apart.csv"
     file.write_text("from,to,capacity,probability\na,a,1,1\nb,c,1,0.5\nb,c,1,0\n")
     report.open(question, file, "--source", "a", "--sink", "c")
-    expect(report.page.locator("#subject")).to_contain_text("3 nodes, 3 edges")
+    expect(report.page.locator("#subject")).to_contain_text("3 nodes, 2 edges")
 
 
 def test_a_path_that_cannot_be_written_is_named(tmp_path: Path) -> None:

@@ -91,6 +91,18 @@ void AddOutage(Sheet& sheet, const Set& set, const NetworkIndex::Ids& groups) {
 }
 
 std::string CsvOf(Sheet& sheet, const v1::SolveResponse& response) {
+  if (response.physics() == v1::PHYSICS_DC) {
+    return sheet.Of(response.set_points(), [&](const v1::SetPoint& row) {
+      const v1::Edge& edge = sheet.index().edge(row.edge());
+      sheet.Edge(row.edge());
+      sheet.Choice("kind", v1::EdgeKind_Name(edge.kind()), "EDGE_KIND_");
+      sheet.Number("scheduled", row.scheduled());
+      sheet.Number("output", row.output());
+      sheet.Number("change", row.output() - row.scheduled());
+      sheet.Number("minimum", edge.minimum());
+      sheet.Number("capacity", edge.capacity(), std::isfinite(edge.capacity()));
+    });
+  }
   return sheet.Of(response.flows(), [&](const v1::EdgeFlow& row) {
     AddFlow(sheet, row);
     AddFailureProbability(sheet, sheet.index().edge(row.edge()));

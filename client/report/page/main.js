@@ -27,7 +27,11 @@ function addUnserved(view, model, figure) {
     "alarm",
   ]);
   view.tables.push(shortLoadsTable(model, figure.loads));
-  for (const id of ids) model.edges.get(id).style = "short";
+  const drawn = new Set(model.allEdges);
+  for (const edge of model.named({ edges: ids })) {
+    if (drawn.has(edge)) edge.style = "short";
+    else edge.tail.alert = "load not served in full";
+  }
 }
 
 function subjectText({ request, response }, view, model) {
@@ -86,6 +90,7 @@ function start() {
   const view = QUESTIONS[data.type](model, data.response, data.request);
   if (data.response.unserved_load) addUnserved(view, model, data.response.unserved_load);
   showSummary(view, data, model);
+  document.body.style.setProperty("--header", `${document.querySelector("main").offsetTop}px`);
   drawChart(view.chart ?? { points: [], lines: [] });
   const listed = view.tables.filter((table) => table.rows.length || table.fillsLater);
 

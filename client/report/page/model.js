@@ -4,7 +4,11 @@ const nameOf = (item) =>
   item.label && item.label !== item.id ? `${item.id} ${item.label}` : item.id;
 
 // "101 Abel – 102 Adams", or with a `flow` "102 Adams → 101 Abel"; "at 101 Abel" for a generator.
-function endsOf({ tail, head }, flow) {
+function endsOf({ tail, head, members }, flow) {
+  if (members) {
+    const places = members.map((part) => (part.isNode ? nameOf(part) : endsOf(part)));
+    return listText([...new Set(places)]);
+  }
   if (!tail || !head) return `at ${nameOf(tail ?? head)}`;
   if (flow < 0) return `${nameOf(head)} → ${nameOf(tail)}`;
   return `${nameOf(tail)} ${flow > 0 ? "→" : "–"} ${nameOf(head)}`;
@@ -13,9 +17,7 @@ function endsOf({ tail, head }, flow) {
 // What to call a node, an edge or a group in a sentence.
 function titleOf(item, flow) {
   if (item.isNode) return `node ${nameOf(item)}`;
-  if (!item.members) return `${item.id} (${endsOf(item, flow)})`;
-  const places = item.members.map((part) => (part.isNode ? nameOf(part) : endsOf(part)));
-  return `group ${item.id} (${listText([...new Set(places)])})`;
+  return `${item.members ? "group " : ""}${item.id} (${endsOf(item, flow)})`;
 }
 
 const isBranch = (edge) => Boolean(edge.tail && edge.head);

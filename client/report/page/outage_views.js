@@ -32,10 +32,11 @@ function keyEdgesView(model, response, request) {
   const classOf = (row) => (row.class_proven ? row.edge_class.at(-1) : "B or C");
   const ofClass = (name) => rows.filter((row) => classOf(row) === name);
   const [dropping, weakening] = [ofClass("A"), ofClass("B")];
-  for (const row of dropping) row.items[0].style = "lesser";
+  for (const item of dropping.flatMap((row) => row.items)) item.style = "lesser";
   pickOut(dropping, "A", (row) => row.flow_lost);
   const leading = new Set(rows.slice(0, STANDING_OUT));
   pickOut(weakening.filter((row) => leading.has(row)), "B");
+  markBinding(model, dropping);
 
   const rank = rankColumn((row) => row.rank_proven);
   const figures = [
@@ -43,6 +44,7 @@ function keyEdgesView(model, response, request) {
     amountColumn("Flow lost", model.unit, (row) => unlessZero(row.flow_lost), { hasGauge: true }),
     digitsColumn(model.unit ? `Risk (${model.unit})` : "Risk", (row) => unlessZero(row.risk)),
     reliabilityAfterColumn(),
+    bindingColumn(model),
   ];
   annotate(rows, [rank, ...figures, cutOffColumn(model)]);
 
@@ -59,13 +61,13 @@ function keyEdgesView(model, response, request) {
     physics: physicsOf(request),
     lead: sentences(
       worst
-        ? `The loss of ${titleOf(worst.items[0])} would hurt most: ${roundText(worst.flow_lost, model.unit)} of ${roundText(response.flow_value, model.unit)}.`
+        ? `The loss of ${rowTitle(worst)} would hurt most: ${roundText(worst.flow_lost, model.unit)} of ${roundText(response.flow_value, model.unit)}.`
         : `No single loss${isAll ? "" : " among those listed"} lowers the flow.`,
       dropping.length > 1 &&
         `In all, ${mayBeMore ? "at least " : ""}${amountText(dropping.length)} single losses lower the flow.`,
       !worst &&
         weakening.length &&
-        `That of ${titleOf(weakening[0].items[0])} ${weakening[0].rank_proven ? "lowers" : "seems to lower"} the reliability most.`,
+        `That of ${rowTitle(weakening[0])} ${weakening[0].rank_proven ? "lowers" : "seems to lower"} the reliability most.`,
     ),
     figures: [
       ["Flow", roundText(response.flow_value, model.unit), "with every edge in place"],
@@ -77,7 +79,7 @@ function keyEdgesView(model, response, request) {
       count("A", "the flow drops"),
       ...[
         count("B", "only reliability drops"),
-        count("C", "nothing changes"),
+        count("C", "neither drops"),
         count("B or C", "not settled"),
       ].filter(([, number]) => number !== "0"),
     ],
@@ -107,6 +109,7 @@ function contingenciesView(model, response, request) {
   }));
   const byRisk = request.severity === "SEVERITY_RISK";
   pickOut(rows, "failing", (row) => (byRisk ? row.risk : row.flow_lost), STANDING_OUT / 2);
+  markBinding(model, rows);
   for (const row of rows) {
     const loss = `rank ${row.rank}, which loses ${roundText(row.flow_lost, model.unit)}`;
     for (const item of row.items.filter((part) => !part.facts.length))
@@ -152,6 +155,7 @@ function contingenciesView(model, response, request) {
             hasGauge: byRisk,
           }),
           cutOffColumn(model),
+          bindingColumn(model),
         ],
       },
     ],

@@ -39,18 +39,12 @@ function importanceTables(model, response) {
   ];
   const edges = edgeRows(model, response.edges, "id");
   const nodes = response.nodes.map((row) => ({ ...row, items: [model.markNode(row.id, {})] }));
-  const groups = response.groups.map((row) => ({
-    ...row,
-    items: model.partsOf({ groups: [row.id] }),
-  }));
+  const groups = response.groups.map((row) => groupRow(model, row, row.id));
   annotate([...edges, ...nodes], [rank(), ...figures()]);
   const table = (title, rows, names) => ({ title, rows, columns: [rank(), ...names, ...figures()] });
   return [
     table("What to improve", edges, edgeColumns()),
-    table("Groups", groups, [
-      column("Group", (row) => row.id),
-      setColumn(model, "Members", (row) => model.groups.get(row.id)),
-    ]),
+    table("Groups", groups, edgeColumns("Group")),
     table("Nodes", nodes, [column("Node", (row) => nameOf(row.items[0]))]),
   ];
 }
@@ -62,6 +56,7 @@ function reliabilityView(model, response, request) {
   // One that would gain a hundredth of the first does not stand out.
   const standing = gaining(edges).filter((row) => gain(row) > 0.01 * gain(edges.rows[0]));
   pickOut(standing, "weight", gain);
+  markGroups(gaining(groups));
 
   const binding = edgeRows(model, response.binding_branches);
   const binds = estimateColumn("Binds with probability", (row) => row.probability, {
@@ -89,7 +84,7 @@ function reliabilityView(model, response, request) {
       `The cause: ${parts.map((row) => `${shareText(row.share)} ${CAUSES[row.cause]}`).join(", ")}.`,
     best &&
       `Making ${titleOf(best.items[0])} safe would ${best.rank_settled ? "" : "probably "}gain most.`,
-    riskiest && `The riskiest group is ${riskiest.id}.`,
+    riskiest && riskiestGroupText(riskiest),
   );
 
   const view = chanceView(response);

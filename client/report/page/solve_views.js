@@ -1,4 +1,4 @@
-// The views of Solve: the most reliable flow, and under DC the most reliable dispatch.
+// The view of Solve in the transport model, and what it shares with the dispatch under DC.
 
 function alternativesTable(model, plans) {
   const rows = plans.map((plan, i) => {
@@ -44,7 +44,7 @@ function planView(model, response, network) {
 
   const isNegativeLoad = ({ items: [edge] }) => !edge.tail && !isGenerator(edge);
   const given = total(rows.filter(isNegativeLoad).map((row) => row.amount));
-  const demand = network.demand === undefined ? "the maximum" : "the demand";
+  const demand = network.demand === undefined && !network.demand_is_load ? "the maximum" : "the demand";
   const flowNote =
     (loads.length && !short.length ? "all of the load" : demand) +
     (given > 0 ? `; negative loads give ${roundText(given, model.unit)} of it` : "");
@@ -81,11 +81,17 @@ function planView(model, response, network) {
 }
 
 function solveView(model, response, request) {
+  if (response.physics === "PHYSICS_DC") return dispatchView(model, response, request);
   for (const edge of model.allEdges) edge.style = "idle";
   const plan = planView(model, response, request.network);
   const lines = plan.rows.filter((row) => isBranch(row.items[0]));
   const full = lines.filter((row) => loadingOf(row.amount, row.rating) >= 1 - 1e-9);
   for (const row of full) row.items[0].style = "full";
+  const real = edgeRows(model, response.dc_overloads).map((row) => ({ ...row, amount: row.flow }));
+  for (const { flow, rating, items } of real) {
+    const loading = loadingOf(flow, rating) ?? 1;
+    Object.assign(items[0], { style: "overDc", badge: loadingText(loading), urgency: loading });
+  }
   const running = plan.rows.filter((row) => isGenerator(row.items[0]));
   const inUse = (rows, test, noun) =>
     `${amountText(rows.length)} of ${plural(model.allEdges.filter(test).length, noun)}`;
@@ -97,7 +103,10 @@ function solveView(model, response, request) {
     ...plan,
     title: "The most reliable flow",
     physics: PHYSICS.PHYSICS_TRANSPORT,
-    lead: `This plan carries ${roundText(response.flow_value, model.unit)} on ${used.join(" and ")}. All of those work with probability ${logProbabilityText(response.log_reliability)}.`,
+    lead: sentences(`This plan carries ${roundText(response.flow_value, model.unit)} on ${used.join(" and ")}. All of those work with probability ${logProbabilityText(response.log_reliability)}.`,
+      real.length &&
+        `But real power divides by reactance, and these outputs would load ${overloadText(model, real[0])}.`,
+    ),
     figures: [
       plan.reliabilityFigure,
       plan.flowFigure,
@@ -116,6 +125,7 @@ function solveView(model, response, request) {
           failureColumn(),
         ],
       },
+      flowTable(model, "Overloads under DC", real),
       plan.shortTable,
       alternativesTable(model, response.alternatives),
     ],

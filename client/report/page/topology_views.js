@@ -20,24 +20,35 @@ function keepTopology(model, { terminals = [], root }) {
 
 function connectivityView(model, response, request) {
   keepTopology(model, request);
-  const rows = edgeRows(model, response.edges).map((row, i) => ({ ...row, rank: i + 1 }));
-  const importance = estimateColumn("Importance", (row) => row.importance, { hasGauge: true });
-  const ranked = rows.filter((row) => row.importance.value > 0);
-  pickOut(ranked, "weight", (row) => row.importance.value);
-  annotate(rows, [importance]);
-  const columns = [
+  // Every bridge is equally important; what sets them apart is how often they fail.
+  const gain = (row) => row.importance.value * (failureOf(row.items[0]) ?? 0);
+  const withRanks = (rows) => rows.map((row, i) => ({ ...row, rank: i + 1 }));
+  const rows = withRanks(edgeRows(model, response.edges).sort((a, b) => gain(b) - gain(a)));
+  const groups = withRanks(response.groups?.map((row) => groupRow(model, row, row.group)) ?? []);
+  const ranked = rows.filter((row) => gain(row) > 0.01 * gain(rows[0]));
+  const risky = groups.filter((row) => row.risk.value > 0);
+  for (const id of response.structure?.bridges ?? []) model.edges.get(id).style = "bridge";
+  pickOut(ranked, "weight", gain);
+  markGroups(risky);
+  const columns = (heading, own) => [
     column("Rank", (row) => row.rank, String),
-    ...edgeColumns(),
-    importance,
+    ...edgeColumns(heading),
+    own,
+    estimateColumn("Importance", (row) => row.importance),
     column("Figure is", (row) => row.method.slice(7).toLowerCase()),
   ];
-  const tables = [{ title: "Importance", rows, columns }];
+  const gains = digitsColumn("Gain if it never failed", gain, { hasGauge: true });
+  const risks = estimateColumn("Risk", (row) => row.risk, { hasGauge: true });
+  const tables = [
+    { title: "What to improve", rows, columns: columns("Edge", gains) },
+    { title: "Groups", rows: groups, columns: columns("Group", risks) },
+  ];
+  annotate(rows, tables[0].columns.slice(3, 5));
   const figures = chanceFigures(response);
   const findings = [];
-  const note = (what, edges, nodes) =>
-    findings.push({ what, edges, nodes, items: model.partsOf({ edges, nodes }) });
-  for (const part of response.parts.slice(1)) note("Island", [], part.nodes);
-  if (response.unreachable.length) note("Out of the root's reach", [], response.unreachable);
+  const note = (what, set) => findings.push({ what, ...set, items: model.partsOf(set) });
+  for (const { nodes } of response.parts.slice(1)) note("Island", { nodes });
+  if (response.unreachable.length) note("Out of the root's reach", { nodes: response.unreachable });
   const structure = response.structure;
   if (structure) {
     const quality = structure.cuts_proved_least ? "exact" : "an upper bound";
@@ -45,16 +56,15 @@ function connectivityView(model, response, request) {
       ["Edge connectivity", `${structure.edge_connectivity}`, quality],
       ["Node connectivity", `${structure.node_connectivity}`, quality],
     );
-    for (const id of structure.bridges) {
-      model.edges.get(id).style = "bridge";
-      note("Bridge", [id], []);
-    }
+    for (const id of structure.splitting_groups ?? []) note("Splitting group", { groups: [id] });
+    for (const id of structure.bridges) note("Bridge", { edges: [id] });
     for (const id of structure.cut_nodes) {
-      model.markNode(id, { alert: "cut node" });
-      note("Cut node", [], [id]);
+      // Hundreds of them would bury the drawing; the table has them all.
+      if (structure.cut_nodes.length <= 3 * STANDING_OUT) model.markNode(id, { alert: "cut node" });
+      note("Cut node", { nodes: [id] });
     }
-    if (structure.edge_cut?.edges.length) note("Edge cut", structure.edge_cut.edges, []);
-    if (structure.node_cut?.nodes.length) note("Node cut", [], structure.node_cut.nodes);
+    if (structure.edge_cut?.edges.length) note("Edge cut", structure.edge_cut);
+    if (structure.node_cut?.nodes.length) note("Node cut", structure.node_cut);
   }
   tables.push({
     title: "Weak points",
@@ -69,8 +79,9 @@ function connectivityView(model, response, request) {
       `The network works if ${criterion}; it fails with probability ${oddsText(response.unreliability.value)}.`,
       response.parts.length > 1 && `It is in ${response.parts.length} parts already.`,
       structure?.bridges.length &&
-        `It has ${plural(structure.bridges.length, "bridge")}, whose loss alone splits it.`,
-      ranked.length && `It depends most on ${titleOf(ranked[0].items[0])}.`,
+        `It has ${plural(structure.bridges.length, "bridge")}: the loss of one alone splits it.`,
+      ranked.length && `Making ${rowTitle(ranked[0])} safe would gain most.`,
+      risky.length && riskiestGroupText(risky[0]),
     ),
     figures,
     tables,
@@ -78,11 +89,12 @@ function connectivityView(model, response, request) {
   };
 }
 
-function goalText({ guaranteed, multi_path: multiPath, target }) {
+function goalText({ guaranteed, multi_path: multiPath, target, network }) {
   if (multiPath) return "every node has its required number of edges";
   if (target)
     return `the reliability is at least ${target.reliability ?? `1 − ${target.unreliability}`}`;
-  return `no single edge${guaranteed?.against_nodes ? " or node" : ""} can split the network`;
+  const kinds = ["edge", guaranteed?.against_nodes && "node", network.groups && "group"];
+  return `no single ${kinds.filter(Boolean).join(" or ")} can split the network`;
 }
 
 function designView(model, response, request) {

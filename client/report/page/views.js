@@ -47,29 +47,38 @@ const rankColumn = (isSettled) =>
     },
   );
 
-// An edge and its ends; in the direction of the row's flow if `flow` gives one.
+// An edge, or the row's `group`, and its ends; in the direction of the flow if `flow` gives one.
 function edgeColumns(heading = "Edge", flow = () => undefined) {
   const end = (row, side) => {
-    const edge = row.items[0];
+    const edge = row.group ?? row.items[0];
     const node = (side === "From") === flow(row) < 0 ? edge.head : edge.tail;
     return node && nameOf(node);
   };
   return [
-    column(heading, (row) => nameOf(row.items[0])),
-    column("Where", (row) => endsOf(row.items[0], flow(row)), undefined, {
+    column(heading, (row) => (row.group ? `group ${row.group.id}` : nameOf(row.items[0]))),
+    column("Where", (row) => endsOf(row.group ?? row.items[0], flow(row)), undefined, {
       saved: ["From", "To"].map((side) => [side, (row) => end(row, side)]),
     }),
   ];
 }
 
+function groupRow(model, row, id) {
+  const group = model.groups.get(id);
+  return { ...row, group, items: group.members.filter((part) => !part.isOut) };
+}
+
+const rowTitle = (row) => titleOf(row.group ?? row.items[0]);
+
 // Without the rows of edges that are out of service.
 const edgeRows = (model, rows, key = "edge") =>
   rows
-    .map((row) => ({ ...row, items: [model.edges.get(row[key])] }))
+    .map((row) =>
+      row.is_group ? groupRow(model, row, row[key]) : { ...row, items: [model.edges.get(row[key])] },
+    )
     .filter(({ items: [edge] }) => edge && !edge.isOut);
 
 // The elements of a set, one to a line.
-function setText(model, set, joint = "\n", most = 4) {
+function setText(model, set, joint = "\n+ ", most = 4) {
   const titles = model.named(set).map((item) => titleOf(item));
   const rest = titles.length > most ? [`${titles.length - most} more`] : [];
   return [...titles.slice(0, most), ...rest].join(joint);
@@ -91,11 +100,27 @@ const cutOffColumn = (model) =>
     row.cut_off ? loadPlaces(model, row.cut_off.loads, row.cut_off.count) : undefined,
   );
 
+// Under DC, the branches whose ratings hold the flow back.
+function bindingColumn(model) {
+  const titles = (row) => model.named({ edges: row.binding }).map((edge) => titleOf(edge));
+  return column("Held back by", (row) => listText(titles(row), 1) || undefined, undefined, {
+    saved: [["Held back by", (row) => titles(row).join(" + ")]],
+  });
+}
+
+// Marks the binding branches of the first rows, unless they are marked already.
+function markBinding(model, rows) {
+  for (const row of rows.slice(0, STANDING_OUT / 2)) {
+    for (const edge of model.named({ edges: row.binding }).filter((each) => !each.badge))
+      edge.style = "binding";
+  }
+}
+
 // Repeats `columns` in the tooltip of each row's element.
 function annotate(rows, columns) {
   for (const row of rows) {
     for (const shown of columns.filter(({ value }) => value(row) !== undefined))
-      row.items[0].facts.push([shown.heading, cellText(shown, row)]);
+      (row.group ?? row.items[0]).facts.push([shown.heading, cellText(shown, row)]);
   }
 }
 
@@ -112,6 +137,17 @@ function pickOut(rows, style, weight = () => undefined, most = STANDING_OUT) {
     }
   }
 }
+
+// Draws the members of the riskiest groups, with the groups' ranks.
+function markGroups(rows) {
+  for (const row of rows.slice(0, STANDING_OUT / 2)) {
+    for (const edge of row.items.filter((part) => !part.isNode && !part.badge))
+      Object.assign(edge, { style: "grouped", badge: `#${row.rank}`, urgency: -row.rank });
+  }
+}
+
+const riskiestGroupText = ({ group }) =>
+  `The group that carries the most risk is ${group.id} (${endsOf(group)}).`;
 
 // Draws `flows`, a map from edges to signed amounts, as widths and arrows.
 function drawFlows(flows) {
@@ -186,11 +222,13 @@ function chanceFigures({ reliability: up, unreliability: down, method }) {
 
 // What Reliability, Connectivity and Adequacy have in common.
 function chanceView(response, name = "Unreliability", figure = response.unreliability) {
+  const isAlike = response.method === "METHOD_BOUNDS" && probabilityText(figure.lower) === probabilityText(figure.upper);
+  const method = isAlike ? "METHOD_EXACT" : response.method;
   const proof = {
-    METHOD_EXACT: "The figures are exact.",
+    METHOD_EXACT: isAlike ? "The bounds agree in every digit shown." : "The figures are exact.",
     METHOD_BOUNDS: "The true figures are proved to lie between the ends shown.",
     METHOD_SAMPLED: `The interval comes from ${plural(Number(response.samples), "sample")}, and holds the truth with 95 % confidence.`,
-  }[response.method];
+  }[method];
   const lines = [
     chartLine("estimate", "best", "value"),
     chartLine("upper end", "bound", "upper"),
@@ -202,7 +240,7 @@ function chanceView(response, name = "Unreliability", figure = response.unreliab
     text: digitsText,
     mayUseLog: true,
   });
-  return { verdict: VERDICTS[response.method], proof, chart };
+  return { verdict: VERDICTS[method], proof, chart };
 }
 
 function estimateColumn(heading, value, more = {}) {
