@@ -64,7 +64,11 @@ function adequacyView(model, response, request) {
       estimateFigure("Hours of lost load", lost, method, digits("")),
       estimateFigure("Days of lost load", response.loss_of_load_days, method, digits("")),
       estimateFigure("Unserved energy", energy, method, digits(energyUnit)),
-      ["Periods", amountText(periods.length), `with ${roundText(response.energy, energyUnit)} of load`],
+      [
+        "Periods",
+        amountText(periods.length),
+        `with ${roundText(response.energy, energyUnit)} of load`,
+      ],
     ],
     assumptions: [],
     tables,

@@ -27,7 +27,8 @@ function daysOf(periods, clock) {
         days.set(number, { number, name, cells: [], lostHours: Array(24).fill(0), energy: 0 });
       }
       const [day, slot] = [days.get(number), hour - 24 * number];
-      const hours = (period.hours * (Math.min(hour + 1, start + span) - Math.max(hour, start))) / span;
+      const hours =
+        (period.hours * (Math.min(hour + 1, start + span) - Math.max(hour, start))) / span;
       day.lostHours[slot] += hours * period.unreliability.value;
       day.energy += hours * period.expected_shortfall.value;
       if (!(day.cells[slot]?.unreliability.value > period.unreliability.value))
@@ -134,7 +135,12 @@ class Calendar {
     for (let decade = 0; decade <= SHADE_DECADES && this.most > 0; ++decade) {
       const [risk, x] = [this.most / 10 ** decade, left + 124 + 88 * decade];
       box(this.shade(risk), x, bottom + 35, 18, 14);
-      write((decade === SHADE_DECADES ? "≤ " : "") + digitsText(risk, 2), x + 22, bottom + 46, "left");
+      write(
+        (decade === SHADE_DECADES ? "≤ " : "") + digitsText(risk, 2),
+        x + 22,
+        bottom + 46,
+        "left",
+      );
     }
   }
 }

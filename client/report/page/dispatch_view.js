@@ -1,6 +1,7 @@
 // The view of Solve under DC: what to move, and the outages that remain critical.
 
-const changeText = (change) => (change > 0 ? "+" : change < 0 ? "−" : "") + roundText(Math.abs(change));
+const changeText = (change) =>
+  (change > 0 ? "+" : change < 0 ? "−" : "") + roundText(Math.abs(change));
 
 function movesTable(model, points) {
   const rows = edgeRows(model, points).map((row) => {
@@ -36,10 +37,19 @@ function criticalTable(model, title, outages, request) {
     columns: [
       column("Name", (row) => (request.list ? row.name : undefined)),
       setColumn(model, "Outage"),
-      column("Overloads", ifAny((row) => titleOf(line(row), row.worst.flow) + more(row))),
-      loadingColumn("To", ifAny((row) => overloadAfter(row.worst))),
+      column(
+        "Overloads",
+        ifAny((row) => titleOf(line(row), row.worst.flow) + more(row)),
+      ),
+      loadingColumn(
+        "To",
+        ifAny((row) => overloadAfter(row.worst)),
+      ),
       digitsColumn("Probability", (row) => row.probability, { hasGauge: true }),
-      column("Unavoidable", ifAny((row) => (row.unavoidable ? "yes" : "not proved"))),
+      column(
+        "Unavoidable",
+        ifAny((row) => (row.unavoidable ? "yes" : "not proved")),
+      ),
     ],
   };
 }
@@ -92,7 +102,11 @@ function dispatchView(model, response, request) {
     figures: [
       plan.reliabilityFigure,
       now,
-      ["Moved", roundText(response.moved, "MW"), response.fewest_moved ? "the least" : "less may do"],
+      [
+        "Moved",
+        roundText(response.moved, "MW"),
+        response.fewest_moved ? "the least" : "less may do",
+      ],
       [
         "Still critical",
         amountText(critical.length),
@@ -111,7 +125,11 @@ function dispatchView(model, response, request) {
       moves,
       criticalTable(model, "Still critical", critical, request),
       criticalTable(model, "Splits", splits, request),
-      flowTable(model, "Flows", plan.rows.filter((row) => isBranch(row.items[0]))),
+      flowTable(
+        model,
+        "Flows",
+        plan.rows.filter((row) => isBranch(row.items[0])),
+      ),
       plan.shortTable,
     ],
   };

@@ -325,7 +325,8 @@ function drawLegend(drawing) {
   const at = [46, 10];
   if (edges.some((edge) => !edge.tail))
     add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
-  if (edges.some(isLoad)) add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
+  if (edges.some(isLoad))
+    add("load", (pen) => drawShape(pen, at, 6.5, "#fff", INK, 3, Math.PI / 2));
   for (const [text, node] of new Map(nodes.map((node) => [node.alert ?? node.role, node]))) {
     if (text) add(text, (pen) => drawing.paintNode(pen, { ...node, at }));
   }

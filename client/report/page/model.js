@@ -78,8 +78,7 @@ class Model {
 
   // Takes back all that a view has drawn.
   clear() {
-    for (const edge of this.allEdges)
-      Object.assign(edge, { style: "plain", flow: 0 }, UNMARKED);
+    for (const edge of this.allEdges) Object.assign(edge, { style: "plain", flow: 0 }, UNMARKED);
     for (const item of [...this.allEdges, ...this.allNodes])
       Object.assign(item, { facts: [], alert: undefined });
   }

@@ -2,8 +2,12 @@
 
 // What is known of the sets that a search did not reach.
 function missedText(bound, measure, unit) {
-  const limit = bound < Infinity && `None of those has a ${measure} above ${roundText(bound, unit)}.`;
-  return sentences("Every figure is exact, but sets may be missing; “?” marks an open rank.", limit);
+  const limit =
+    bound < Infinity && `None of those has a ${measure} above ${roundText(bound, unit)}.`;
+  return sentences(
+    "Every figure is exact, but sets may be missing; “?” marks an open rank.",
+    limit,
+  );
 }
 
 // Three digits are enough to rank by, unless they are all nines.
@@ -16,7 +20,9 @@ function reliabilityAfterColumn() {
   const text = (log, row) => {
     if (row.method === "METHOD_EXACT") return logProbabilityText(log);
     if (ends(row)[1] === 0 && row.method === "METHOD_BOUNDS") return `≥ ${briefLogText(log)}`;
-    return (row.method === "METHOD_SAMPLED" ? "≈ " : "") + rangeText(...ends(row).map(briefLogText));
+    return (
+      (row.method === "METHOD_SAMPLED" ? "≈ " : "") + rangeText(...ends(row).map(briefLogText))
+    );
   };
   return column("Reliability after", (row) => row.log_reliability_after, text, {
     saved: [
@@ -35,7 +41,10 @@ function keyEdgesView(model, response, request) {
   for (const item of dropping.flatMap((row) => row.items)) item.style = "lesser";
   pickOut(dropping, "A", (row) => row.flow_lost);
   const leading = new Set(rows.slice(0, STANDING_OUT));
-  pickOut(weakening.filter((row) => leading.has(row)), "B");
+  pickOut(
+    weakening.filter((row) => leading.has(row)),
+    "B",
+  );
   markBinding(model, dropping);
 
   const rank = rankColumn((row) => row.rank_proven);

@@ -8,7 +8,9 @@ const overloadAfter = (overload) => loadingOf(overload.flow, overload.rating);
 // On a grid that is overloaded already, what matters is what an outage adds.
 const growthOf = (line) => Math.min(line.excess, Math.abs(line.flow) - Math.abs(line.flow_before));
 const mostWorsened = (row) =>
-  [...row.overloads].sort((a, b) => growthOf(b) - growthOf(a)).find((line) => growthOf(line) > 1e-3);
+  [...row.overloads]
+    .sort((a, b) => growthOf(b) - growthOf(a))
+    .find((line) => growthOf(line) > 1e-3);
 
 // "L9 (Abel → Adams) to 143 %".
 function overloadText(model, overload) {
@@ -55,7 +57,8 @@ class OutageScenes {
       if (loading === undefined) continue;
       edge.facts.push(["Loading", loadingText(loading)]);
       if (isAfter) edge.facts.push(["Loading now", loadingText(this.loadingNow(edge) ?? 0)]);
-      if (edge.style !== "flow") Object.assign(edge, { badge: loadingText(loading), urgency: loading });
+      if (edge.style !== "flow")
+        Object.assign(edge, { badge: loadingText(loading), urgency: loading });
     }
     for (const load of state.lost_loads) {
       const edge = Object.assign(model.edges.get(load.edge), { style: "short" });
@@ -108,8 +111,16 @@ function outageColumns(model, request, scenes) {
     column("Name", (row) => (request.list ? row.name : undefined)),
     setColumn(model, "Outage"),
     column("Effect", effect),
-    loadingColumn("Now", ifAny((row) => scenes.loadingNow(line(row))), scenes.limit),
-    loadingColumn("After", ifAny((row) => overloadAfter(worst(row))), scenes.limit),
+    loadingColumn(
+      "Now",
+      ifAny((row) => scenes.loadingNow(line(row))),
+      scenes.limit,
+    ),
+    loadingColumn(
+      "After",
+      ifAny((row) => overloadAfter(worst(row))),
+      scenes.limit,
+    ),
     amountColumn("Excess", "MW", (row) => unlessZero(row.overload)),
     amountColumn("Load lost", "MW", (row) => unlessZero(row.load_lost)),
     digitsColumn("Risk (MW)", (row) => (byRisk ? row.risk : undefined), { hasGauge: true }),
@@ -171,7 +182,12 @@ function overloadsView(model, response, request) {
   const limit = scenes.limit === 1 ? "" : `, above ${percentText(scenes.limit)} of their rating`;
   const alarm = (count) => (count > 0 ? "alarm" : "");
   const now = intact.overload_count;
-  figures.push(["Overloaded now", amountText(now), `of ${plural(model.allEdges.filter(isBranch).length, "branch")}${limit}`, alarm(now)]);
+  figures.push([
+    "Overloaded now",
+    amountText(now),
+    `of ${plural(model.allEdges.filter(isBranch).length, "branch")}${limit}`,
+    alarm(now),
+  ]);
   if (intact.most_loaded && overloadAfter(intact.most_loaded) !== undefined) {
     const { edge, flow } = intact.most_loaded;
     const note = titleOf(model.edges.get(edge), flow);

@@ -41,7 +41,11 @@ function importanceTables(model, response) {
   const nodes = response.nodes.map((row) => ({ ...row, items: [model.markNode(row.id, {})] }));
   const groups = response.groups.map((row) => groupRow(model, row, row.id));
   annotate([...edges, ...nodes], [rank(), ...figures()]);
-  const table = (title, rows, names) => ({ title, rows, columns: [rank(), ...names, ...figures()] });
+  const table = (title, rows, names) => ({
+    title,
+    rows,
+    columns: [rank(), ...names, ...figures()],
+  });
   return [
     table("What to improve", edges, edgeColumns()),
     table("Groups", groups, edgeColumns("Group")),

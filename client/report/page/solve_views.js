@@ -4,7 +4,13 @@ function alternativesTable(model, plans) {
   const rows = plans.map((plan, i) => {
     const adds = { edges: plan.added_edges, nodes: plan.added_nodes };
     const drops = { edges: plan.dropped_edges, nodes: plan.dropped_nodes };
-    return { ...plan, rank: i + 1, adds, drops, items: [adds, drops].flatMap((set) => model.partsOf(set)) };
+    return {
+      ...plan,
+      rank: i + 1,
+      adds,
+      drops,
+      items: [adds, drops].flatMap((set) => model.partsOf(set)),
+    };
   });
   return {
     title: "Alternatives",
@@ -35,7 +41,8 @@ function planView(model, response, network) {
     loadingColumn("Loading", (row) => loadingOf(row.amount, row.rating)),
   ]);
 
-  const loads = !network.sinks || network.sinks.includes("LOAD") ? model.allEdges.filter(isLoad) : [];
+  const loads =
+    !network.sinks || network.sinks.includes("LOAD") ? model.allEdges.filter(isLoad) : [];
   const short = loads
     .map((edge) => ({ edge: edge.id, unserved: edge.capacity - (edge.flow ?? 0) }))
     .filter(({ unserved }) => unserved > 1e-4 && unserved < Infinity)
@@ -44,7 +51,8 @@ function planView(model, response, network) {
 
   const isNegativeLoad = ({ items: [edge] }) => !edge.tail && !isGenerator(edge);
   const given = total(rows.filter(isNegativeLoad).map((row) => row.amount));
-  const demand = network.demand === undefined && !network.demand_is_load ? "the maximum" : "the demand";
+  const demand =
+    network.demand === undefined && !network.demand_is_load ? "the maximum" : "the demand";
   const flowNote =
     (loads.length && !short.length ? "all of the load" : demand) +
     (given > 0 ? `; negative loads give ${roundText(given, model.unit)} of it` : "");
@@ -103,7 +111,8 @@ function solveView(model, response, request) {
     ...plan,
     title: "The most reliable flow",
     physics: PHYSICS.PHYSICS_TRANSPORT,
-    lead: sentences(`This plan carries ${roundText(response.flow_value, model.unit)} on ${used.join(" and ")}. All of those work with probability ${logProbabilityText(response.log_reliability)}.`,
+    lead: sentences(
+      `This plan carries ${roundText(response.flow_value, model.unit)} on ${used.join(" and ")}. All of those work with probability ${logProbabilityText(response.log_reliability)}.`,
       real.length &&
         `But real power divides by reactance, and these outputs would load ${overloadText(model, real[0])}.`,
     ),

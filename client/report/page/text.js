@@ -10,7 +10,8 @@ function element(tag, properties = {}, ...children) {
 
 // Protobuf's JSON quotes infinities and 64-bit integers.
 function numbersRevived(key, value) {
-  const isText = /^(id|from|to|name|label|unit|edge|node|group|root|phase|bus|generator|when|\d+)$/.test(key);
+  const isText =
+    /^(id|from|to|name|label|unit|edge|node|group|root|phase|bus|generator|when|\d+)$/.test(key);
   return !isText && (value === "Infinity" || value === "-Infinity") ? Number(value) : value;
 }
 

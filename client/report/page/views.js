@@ -73,7 +73,9 @@ const rowTitle = (row) => titleOf(row.group ?? row.items[0]);
 const edgeRows = (model, rows, key = "edge") =>
   rows
     .map((row) =>
-      row.is_group ? groupRow(model, row, row[key]) : { ...row, items: [model.edges.get(row[key])] },
+      row.is_group
+        ? groupRow(model, row, row[key])
+        : { ...row, items: [model.edges.get(row[key])] },
     )
     .filter(({ items: [edge] }) => edge && !edge.isOut);
 
@@ -222,7 +224,9 @@ function chanceFigures({ reliability: up, unreliability: down, method }) {
 
 // What Reliability, Connectivity and Adequacy have in common.
 function chanceView(response, name = "Unreliability", figure = response.unreliability) {
-  const isAlike = response.method === "METHOD_BOUNDS" && probabilityText(figure.lower) === probabilityText(figure.upper);
+  const isAlike =
+    response.method === "METHOD_BOUNDS" &&
+    probabilityText(figure.lower) === probabilityText(figure.upper);
   const method = isAlike ? "METHOD_EXACT" : response.method;
   const proof = {
     METHOD_EXACT: isAlike ? "The bounds agree in every digit shown." : "The figures are exact.",
