@@ -22,6 +22,7 @@ class Arc:
     head: str
     capacity: float
     cost: float
+    edge: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Result:
     weight: float
     bound: float
     proved: bool
+    used: tuple[Arc, ...] = ()  # The arcs that carry flow.
 
 
 def textbook_model(edges: Sequence[Edge], source: str, sink: str, demand: float) -> Model:
@@ -53,14 +55,16 @@ def textbook_model(edges: Sequence[Edge], source: str, sink: str, demand: float)
     arcs = []
     for edge in present:
         capacity, cost = min(edge.capacity, demand), -math.log(edge.probability) * scale
-        arcs.append(Arc(edge.tail, edge.head, capacity, cost))
+        arcs.append(Arc(edge.tail, edge.head, capacity, cost, edge.id))
         if not edge.directed:
-            arcs.append(Arc(edge.head, edge.tail, capacity, cost))
+            arcs.append(Arc(edge.head, edge.tail, capacity, cost, edge.id))
     return Model(arcs, {source: demand, sink: -demand}, scale)
 
 
-def solve_highs(model: Model, seconds: float) -> Result:
-    """One thread and no gap."""
+def solve_highs(
+    model: Model, seconds: float, opened: Sequence[Arc] = (), floor: float | None = None
+) -> Result:
+    """One thread and no gap. It starts with the arcs `opened`, and stops at the weight `floor`."""
     import highspy  # Not at the top: OR-Tools brings a HiGHS of its own, and the two clash.
 
     highs = highspy.Highs()
@@ -79,13 +83,21 @@ def solve_highs(model: Model, seconds: float) -> Result:
         balance = model.balances.get(node, 0)
         columns, signs = [2 * index for index, _ in arcs], [sign for _, sign in arcs]
         highs.addRow(balance, balance, len(arcs), columns, signs)
+    if floor is not None:
+        highs.setOptionValue("objective_target", floor * model.scale * (1 + 1e-9))
+    known = {(arc.edge, arc.tail) for arc in opened}
+    if ones := [2 * i + 1 for i, arc in enumerate(model.arcs) if (arc.edge, arc.tail) in known]:
+        highs.setSolution(len(ones), ones, [1.0] * len(ones))
     start = time.perf_counter()
     highs.run()
     elapsed = time.perf_counter() - start
     info = highs.getInfo()
+    flows = list(highs.getSolution().col_value)[::2]
     return Result(
         elapsed,
         info.objective_function_value / model.scale,
         info.mip_dual_bound / model.scale,
-        highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+        highs.getModelStatus()
+        in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kObjectiveTarget),
+        tuple(arc for arc, flow in zip(model.arcs, flows, strict=False) if flow > 1e-7),
     )

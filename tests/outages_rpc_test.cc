@@ -1,6 +1,7 @@
 // KeyEdges and Contingencies, over a socket.
 #include <gtest/gtest.h>
 
+#include "core/dc/test_support.h"
 #include "core/network/generate.h"
 #include "core/testing/small_networks.h"
 #include "sureflow/v1/contingencies.pb.h"
@@ -107,6 +108,77 @@ TEST(ContingenciesRpcTest, OnlyRiskNeedsProbabilities) {
   request.set_severity(v1::SEVERITY_RISK);
   EXPECT_EQ(server.Call<v1::ContingenciesResponse>(request).status().code(),
             absl::StatusCode::kInvalidArgument);
+}
+
+// Three equal reactances in a ring, so that a third of the power to `c` goes by way of `b`.
+template <typename Request>
+Request OnRing(v1::Physics physics, double load = 90) {
+  const NetworkSpec spec{
+      .edges = {BranchSpec("ab", "a", "b", 100, 0.1), BranchSpec("bc", "b", "c", 100, 0.1),
+                BranchSpec("ac1", "a", "c", 40, 0.2), BranchSpec("ac2", "a", "c", 40, 0.2),
+                UnitSpec("G", "a", 200, 0), LoadSpec("D", "c", load)},
+      .groups = {{.id = "tower", .edges = {"ab", "ac1"}, .chance = Chance::Failing(0.002)}}};
+  Request request;
+  *request.mutable_network() = ToProto(spec);
+  request.set_physics(physics);
+  return request;
+}
+
+TEST(KeyEdgesRpcTest, UnderDcARowNamesWhatBindsAndAGroupHasARow) {
+  TestServer server;
+  const auto response =
+      server.Call<v1::KeyEdgesResponse>(OnRing<v1::KeyEdgesRequest>(v1::PHYSICS_DC));
+  ASSERT_TRUE(response.ok()) << response.status();
+  EXPECT_EQ(response->termination(), v1::TERMINATION_OPTIMAL);
+  EXPECT_EQ(response->physics(), v1::PHYSICS_DC);
+  EXPECT_EQ(response->model(), v1::KEY_EDGE_MODEL_CAPACITY);
+  EXPECT_FALSE(response->has_unserved_load() || response->assumptions().empty());
+  ASSERT_EQ(response->edges_size(), 6);
+  const v1::KeyEdge& tower = response->edges(1);
+  EXPECT_TRUE(tower.is_group() && tower.edge() == "tower");
+  EXPECT_EQ(tower.position(), 6 + 5);
+  EXPECT_EQ(tower.flow_after(), 40);
+  EXPECT_NEAR(tower.risk(), 0.002 * 50, 1e-12);
+  ASSERT_EQ(tower.binding_size(), 1);
+  EXPECT_EQ(tower.binding(0), "ac2");
+  for (int row = 2; row < 6; ++row) EXPECT_EQ(response->edges(row).flow_after(), 80);
+}
+
+TEST(ContingenciesRpcTest, EachPhysicsSeesItsOwnWorstSets) {
+  TestServer server;
+  const auto ask = [&](v1::Physics physics, double load = 90) {
+    auto request = OnRing<v1::ContingenciesRequest>(physics, load);
+    request.set_order(1);
+    return server.Call<v1::ContingenciesResponse>(request).value();
+  };
+  EXPECT_EQ(ask(v1::PHYSICS_COPPER_PLATE).contingencies_size(), 1);
+  EXPECT_EQ(ask(v1::PHYSICS_UNSPECIFIED).contingencies_size(), 4);
+  const v1::ContingenciesResponse dc = ask(v1::PHYSICS_DC);
+  ASSERT_EQ(dc.contingencies_size(), 6);
+  const v1::Contingency& tower = dc.contingencies(1);
+  ASSERT_TRUE(tower.edges().empty() && tower.groups_size() == 1 && tower.binding_size() == 1);
+  EXPECT_EQ(tower.positions(0), 6 + 5);
+  EXPECT_EQ(tower.probability(), 0.002);
+  EXPECT_FALSE(ask(v1::PHYSICS_TRANSPORT, 150).has_unserved_load());
+  EXPECT_NEAR(ask(v1::PHYSICS_DC, 150).unserved_load().unserved(), 30, 1e-6);
+}
+
+TEST(ContingenciesRpcTest, RefusesAPhysicsOrShardThatDoesNotFit) {
+  TestServer server;
+  const auto refusal = [&](const v1::ContingenciesRequest& request) {
+    const absl::Status status = server.Call<v1::ContingenciesResponse>(request).status();
+    return absl::IsInvalidArgument(status) ? std::string(status.message()) : "";
+  };
+  auto request = OnSmallGrid<v1::ContingenciesRequest>();
+  request.set_physics(v1::PHYSICS_DC);
+  EXPECT_NE(refusal(request).find("reactance"), std::string::npos);
+  *request.mutable_network() = ToProto(SpecOfArcs({{"s", "t", 1, 0.5}}));
+  request.set_physics(v1::PHYSICS_COPPER_PLATE);
+  EXPECT_NE(refusal(request).find("needs a grid"), std::string::npos);
+  request.clear_physics();
+  request.mutable_shard()->set_index(2);
+  request.mutable_shard()->set_count(2);
+  EXPECT_NE(refusal(request).find("shard.index"), std::string::npos);
 }
 
 }  // namespace

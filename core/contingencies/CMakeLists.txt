@@ -1,1 +1,1 @@
-sureflow_module(contingencies DEPS sureflow_key_edges)
+sureflow_module(contingencies DEPS sureflow_served)

@@ -1,6 +1,7 @@
 // The worst sets of up to three elements that fail at once.
 //
-// A set counts only if it leaves less flow than each of its own subsets.
+// A set counts only if it leaves less flow than each of its own subsets; under DC, by more than
+// 0.001 MW. A group is one element.
 #pragma once
 
 #include <optional>
@@ -11,6 +12,7 @@
 #include "core/base/budget.h"
 #include "core/base/progress.h"
 #include "core/network/network.h"
+#include "core/network/physics.h"
 #include "core/outages/cut_off.h"
 
 namespace sureflow {
@@ -27,9 +29,13 @@ struct ContingenciesOptions {
   int order = 2;  // The most elements in a set.
   int top = 20;
   Severity severity = Severity::kFlowLost;
-  std::vector<std::string> edges;  // The edges that may fail; empty: all but the loads.
-  bool branches_only = false;      // Generators do not fail either.
+  std::vector<std::string> edges;  // The edges and groups that may fail; empty: all but loads.
+  bool branches_only = false;      // Nor do generators, or groups that hold nothing else.
   bool include_nodes = false;      // So may the nodes that have a failure probability.
+  Physics physics = Physics::kTransport;
+  // Searches only one of so many parts of the sets. Each set lies in exactly one.
+  int shard_index = 0;
+  int shard_count = 1;
 };
 
 struct Contingency {
@@ -39,6 +45,8 @@ struct Contingency {
   double probability = 0;
   bool proven = true;  // No set that the search missed can come before it.
   CutOffLoads cut_off;
+  std::vector<GroupId> groups;
+  std::vector<EdgeId> binding;  // Under DC: the branches whose ratings hold `flow_after` back.
 };
 
 struct ContingenciesResult {
@@ -51,9 +59,13 @@ struct ContingenciesResult {
   int64_t sets_examined = 0;
   Termination termination = Termination::kOptimal;
   std::vector<std::string> warnings;
+  Scale scale;  // Of the flows here. Under DC it is finer than the network's.
+  // Under DC: what each load takes when the intact grid serves the most that it can.
+  std::vector<double> served_by_edge;
 };
 
-// A finished answer does not depend on the number of threads.
+// A finished answer does not depend on the number of threads. Fails as INTERNAL if one of the first
+// flows fails its check.
 absl::StatusOr<ContingenciesResult> FindContingencies(const Network& network,
                                                       const ContingenciesOptions& options,
                                                       const Budget& budget,

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstdlib>
+#include <limits>
 #include <mutex>
 #include <span>
 #include <utility>
 
 #include "core/base/parallel.h"
 #include "core/flow/repair.h"
+#include "core/outages/failures.h"
 
 namespace sureflow {
 namespace {
@@ -20,14 +21,24 @@ struct Search {
   Severity severity;
   WorstSets worst;
   double largest_factor = 0;
+  int shard_index = 0;
+  int shard_count = 1;
+  std::vector<int> place;  // Of each element among the first branches; only with shards.
+
+  // A set belongs to the shard of its earliest first branch.
+  bool InShard(size_t branch) const { return branch % shard_count == shard_index; }
+  bool InShard(std::span<const int> set) const {
+    if (shard_count == 1) return true;
+    return InShard(place[std::ranges::min(set, {}, [&](int element) { return place[element]; })]);
+  }
 
   // What a link's failure multiplies the flow lost by, to give a severity.
   double Factor(int link) const {
-    return severity == Severity::kRisk ? problem.graph.link(link).chance.down : 1;
+    return severity == Severity::kRisk ? internal::ChanceOf(problem.graph, link).down : 1;
   }
 };
 
-// A link that may fail next, with the flow that it carries.
+// A link or a group that may fail next, with the flow that it carries.
 struct Branch {
   Amount flow;
   int link;
@@ -41,7 +52,7 @@ class Explorer {
         poll_(budget, 4),
         repair_(search.problem, budget),
         checker_(search.problem, budget),
-        closed_(search.problem.graph.num_links()) {}
+        closed_(internal::NumElements(graph())) {}
 
   int64_t examined() const { return examined_; }
   bool stopped() { return poll_.Expired() || repair_.interrupted() || checker_.interrupted(); }
@@ -51,7 +62,8 @@ class Explorer {
     std::vector<Branch> branches;
     const double factor = Factor();
     for (const int link : search_.candidates) {
-      const Amount flow = std::abs(repair_.flow(link));
+      const Amount flow =
+          internal::CarriedBy(graph(), link, [&](int member) { return repair_.flow(member); });
       if (flow == 0 || closed_[link]) continue;
       if (room == 1 && !search_.worst.Admits(Ceiling(factor * search_.Factor(link), flow)))
         continue;
@@ -81,7 +93,8 @@ class Explorer {
     if (!search_.worst.Admits(Bound(rest, room))) return;
     const int link = rest[0].link;
     const FlowRepair::Mark mark = repair_.mark();
-    const Amount left = room == 1 ? repair_.ValueWithout(link) : repair_.Fail(link);
+    const Amount left = room == 1 ? internal::ValueWithoutElement(graph(), link, repair_)
+                                  : internal::FailElement(graph(), link, repair_);
     if (repair_.interrupted()) return;
     ++examined_;
     failed_.push_back(link);
@@ -95,7 +108,7 @@ class Explorer {
   void Extend(const FailureSet& set) {
     const FlowRepair::Mark mark = repair_.mark();
     failed_.assign(set.links().begin(), set.links().end());
-    for (const int link : failed_) repair_.Fail(link);
+    for (const int link : failed_) internal::FailElement(graph(), link, repair_);
     if (!stopped()) TakeAll(1);
     failed_.clear();
     repair_.Undo(mark);
@@ -106,6 +119,8 @@ class Explorer {
   }
 
  private:
+  const FlowGraph& graph() const { return search_.problem.graph; }
+
   // NOLINTNEXTLINE(misc-no-recursion)
   void TakeAll(int room) {
     const std::vector<Branch> branches = Branches(room);
@@ -132,23 +147,20 @@ class Explorer {
 
   // The failed links leave `left`, which is less than without the last of them.
   void Offer(Amount left) {
-    FailureSet set{.size = static_cast<int>(failed_.size()), .lost = search_.problem.demand - left};
-    std::ranges::partial_sort_copy(failed_, set.slots);
-    for (const int link : set.links()) {
-      set.probability *= search_.problem.graph.link(link).chance.down;
+    const FailureSet set =
+        internal::MakeFailureSet(graph(), failed_, search_.problem.demand - left, search_.severity);
+    if (search_.worst.Admits(set.severity) && search_.InShard(failed_) && EveryLinkCounts(left)) {
+      search_.worst.Add(set);
     }
-    const bool by_risk = search_.severity == Severity::kRisk;
-    set.severity = static_cast<double>(set.lost) * (by_risk ? set.probability : 1);
-    if (search_.worst.Admits(set.severity) && EveryLinkCounts(left)) search_.worst.Add(set);
   }
 
   bool EveryLinkCounts(Amount left) {
     const FlowRepair::Mark mark = checker_.mark();
     for (size_t spared = 0; spared + 1 < failed_.size(); ++spared) {
       for (size_t i = 0; i + 1 < failed_.size(); ++i) {
-        if (i != spared) checker_.Fail(failed_[i]);
+        if (i != spared) internal::FailElement(graph(), failed_[i], checker_);
       }
-      const Amount with_spared = checker_.ValueWithout(failed_.back());
+      const Amount with_spared = internal::ValueWithoutElement(graph(), failed_.back(), checker_);
       checker_.Undo(mark);
       if (with_spared == left || checker_.interrupted()) return false;
     }
@@ -186,7 +198,7 @@ size_t SearchOrder(Search& search, std::span<const Branch> branches, int order,
     for (; i < branches.size(); i = next++) {
       explorer.SetClosed(branches.subspan(closed, i - closed), true);
       closed = i;
-      if (!explorer.stopped()) explorer.Take(branches.subspan(i), order);
+      if (!explorer.stopped() && search.InShard(i)) explorer.Take(branches.subspan(i), order);
       if (explorer.stopped()) break;
       if (worker == 0 && progress) {
         progress({.phase = phase, .done = static_cast<int64_t>(i), .total = std::ssize(branches)});
@@ -210,6 +222,12 @@ SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<in
   }
   const Explorer root(search, budget);
   const std::vector<Branch> branches = root.Branches(kHighestOrder);
+  search.shard_index = options.shard_index;
+  search.shard_count = options.shard_count;
+  if (search.shard_count > 1) {
+    search.place.assign(internal::NumElements(problem.graph), std::numeric_limits<int>::max());
+    for (int i = 0; i < branches.size(); ++i) search.place[branches[i].link] = i;
+  }
 
   SetSearchResult result;
   size_t finished = 0;
@@ -220,6 +238,7 @@ SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<in
   }
   double missed = 0;
   for (size_t i = finished; i < branches.size(); ++i) {
+    if (!search.InShard(i)) continue;
     missed = std::max(missed, root.Bound(std::span(branches).subspan(i), options.order));
   }
   if (search.worst.Admits(missed)) result.missed_bound = missed;

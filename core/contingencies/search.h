@@ -25,7 +25,8 @@ struct SetSearchResult {
   int64_t sets_examined = 0;
 };
 
-// Reads the order, the top and the severity from `options`. Only `candidates` fail.
+// Reads the order, the top, the severity and the shard from `options`. Only `candidates` fail.
+// Those and the sets' links may be any elements, as core/outages/failures.h numbers them.
 SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<int>& candidates,
                                 const ContingenciesOptions& options, const Budget& budget,
                                 const ProgressSink& progress);

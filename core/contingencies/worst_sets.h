@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/contingencies/contingencies.h"
+#include "core/flow/flow_graph.h"
 
 namespace sureflow {
 
@@ -24,6 +25,13 @@ struct FailureSet {
   friend bool operator<(const FailureSet& a, const FailureSet& b);
 };
 
+namespace internal {
+
+FailureSet MakeFailureSet(const FlowGraph& graph, std::span<const int> elements, Amount lost,
+                          Severity severity);
+
+}  // namespace internal
+
 class WorstSets {
  public:
   explicit WorstSets(int top) : top_(top) {}
@@ -33,6 +41,8 @@ class WorstSets {
   bool Admits(double severity) const {
     return severity > 0 && severity >= least_.load(std::memory_order_relaxed);
   }
+  // The severity of the last set, once the list is full, and else 0.
+  double least() const { return least_.load(std::memory_order_relaxed); }
   // Adding a set a second time changes nothing.
   void Add(const FailureSet& set);
   std::vector<FailureSet> Sorted() const;

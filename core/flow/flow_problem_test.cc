@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "core/flow/check_flow.h"
 #include "core/flow/residual.h"
@@ -61,6 +63,43 @@ TEST(FlowModelTest, ForgivesADemandThatOnlyRoundingPutsOutOfReach) {
   const auto model = FlowModel::Create(MustCreate(spec), Budget());
   EXPECT_EQ(model->shortfall(), 0);
   EXPECT_EQ(model->warnings().size(), 2);
+}
+
+// Over all the states of the graph's links and groups.
+double MeanFlow(const FlowProblem& problem) {
+  std::vector<LinkGroup> events = problem.graph.groups();
+  for (int i = 0; i < problem.graph.num_links(); ++i) {
+    events.push_back({{i}, problem.graph.link(i).chance});
+  }
+  std::erase_if(events, [](const LinkGroup& event) { return event.chance.down == 0; });
+  double mean = 0;
+  for (unsigned struck = 0; struck < 1U << events.size(); ++struck) {
+    Residual residual(problem.graph);
+    double probability = 1;
+    for (size_t i = 0; i < events.size(); ++i) {
+      const bool down = (struck >> i & 1) != 0;
+      probability *= down ? events[i].chance.down : events[i].chance.up;
+      for (const int link : events[i].links) {
+        if (down) residual.SetLink(link, 0);
+      }
+    }
+    mean += probability * residual.Push(problem.source, problem.sink, problem.demand);
+  }
+  return mean;
+}
+
+TEST(FlowModelTest, GroupsAndLaddersKeepTheMeanFlow) {
+  for (int seed = 0; seed < 300; ++seed) {
+    SCOPED_TRACE(seed);
+    const Network network = MustCreate(RandomDependentSpec(seed, 4));
+    const FlowModel model = FlowModel::Create(network, Budget()).value();
+    const Amount demand = model.problem().demand;
+    double mean = 0;
+    ForEachState(network, [&](const State& state) {
+      mean += state.probability * std::min(demand, MaxFlowOf(network, state));
+    });
+    EXPECT_NEAR(MeanFlow(model.problem()), mean, 1e-9 * (1 + mean));
+  }
 }
 
 TEST(FlowModelTest, SaysWhyThereIsNoFlow) {

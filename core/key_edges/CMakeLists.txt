@@ -1,1 +1,1 @@
-sureflow_module(key_edges DEPS sureflow_outages sureflow_solve sureflow_states sureflow_reliability)
+sureflow_module(key_edges DEPS sureflow_served sureflow_solve sureflow_states sureflow_reliability)

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/key_edges/single_failures.h"
+#include "core/outages/failures.h"
 #include "core/solve/auto_engine.h"
 
 namespace sureflow {
@@ -37,7 +38,9 @@ class DistributionAuto final : public Evaluator {
     if (!std::exchange(screened_, true)) BoundByRepair(best_, losses, budget);
   }
 
-  bool Differs(const EdgeLoss& loss) const override { return best_.flow[Index(loss.edge)] != 0; }
+  bool Differs(const EdgeLoss& loss) const override {
+    return internal::CarriedBy(best_, Index(loss.edge)) != 0;
+  }
 
   Evaluation Without(const EdgeLoss& loss, double enough, const Budget& budget) override {
     const int link = Index(loss.edge);

@@ -30,11 +30,16 @@ void JoinTwins(const FlowGraph& graph, DisjointSets& sets) {
     return std::tuple(link.tail, link.head, link.undirected, link.capacity, link.chance.up,
                       link.chance.down);
   };
+  const auto same_groups = [&](int a, int b) {
+    return std::ranges::equal(graph.groups_of(a), graph.groups_of(b));
+  };
   std::vector<int> links(graph.num_links());
   std::iota(links.begin(), links.end(), 0);
   std::ranges::sort(links, {}, traits);
   for (size_t i = 1; i < links.size(); ++i) {
-    if (traits(links[i - 1]) == traits(links[i])) sets.Join(links[i - 1], links[i]);
+    if (traits(links[i - 1]) == traits(links[i]) && same_groups(links[i - 1], links[i])) {
+      sets.Join(links[i - 1], links[i]);
+    }
   }
 }
 

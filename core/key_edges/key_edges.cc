@@ -9,14 +9,44 @@
 #include "core/key_edges/published/thesis.h"
 #include "core/key_edges/refine.h"
 #include "core/key_edges/single_failures.h"
+#include "core/network/names.h"
 #include "core/outages/candidates.h"
+#include "core/outages/certificate.h"
+#include "core/served/outage_study.h"
 
 namespace sureflow {
 namespace {
 
+using internal::OutageStudy;
+
+absl::Status CheckMethodFits(const Network& network, const KeyEdgesOptions& options) {
+  if (options.physics == Physics::kDc && options.model == KeyEdgeModel::kDistribution) {
+    return BadInput(
+        "under `physics` dc flows cannot be routed, so there is no distribution model; set `model` "
+        "to capacity, or leave it out");
+  }
+  if (options.algorithm == KeyEdgeAlgorithm::kAuto) return absl::OkStatus();
+  if (options.physics != Physics::kTransport) {
+    return BadInput(
+        "the published methods know only the transport model; set `algorithm` to auto, or leave "
+        "out "
+        "`physics`");
+  }
+  if (network.num_groups() > 0 || network.has_states()) {
+    return BadInput(
+        "the published methods cannot take %s, which the network has; set `algorithm` to auto",
+        network.num_groups() > 0 ? "failure groups" : "partial states");
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<KeyEdgeModel> ChooseModel(const KeyEdgesOptions& options) {
   using enum KeyEdgeAlgorithm;
-  if (options.algorithm == kAuto) return options.model.value_or(KeyEdgeModel::kDistribution);
+  if (options.algorithm == kAuto) {
+    return options.model.value_or(options.physics == Physics::kTransport
+                                      ? KeyEdgeModel::kDistribution
+                                      : KeyEdgeModel::kCapacity);
+  }
   const bool capacity = options.algorithm == kBaseFcp || options.algorithm == kScaFcp;
   const KeyEdgeModel own = capacity ? KeyEdgeModel::kCapacity : KeyEdgeModel::kDistribution;
   if (options.model.value_or(own) == own) return own;
@@ -33,43 +63,51 @@ absl::StatusOr<KeyEdgeModel> ChooseModel(const KeyEdgesOptions& options) {
       options.algorithm == kKeaaFdp ? "keaa-fdp" : name);
 }
 
-absl::StatusOr<std::vector<EdgeId>> ChooseEdges(const Network& network,
-                                                const KeyEdgesOptions& options) {
+absl::StatusOr<internal::OutageCandidates> ChooseEdges(const Network& network,
+                                                       const KeyEdgesOptions& options) {
   if (options.top < 0) {
     return BadInput("top is %d; use a positive number, or 0 for every edge", options.top);
   }
-  if (options.shard_count < 1) {
-    return BadInput("shard.count is %d; use 1 or more", options.shard_count);
-  }
-  if (options.shard_index < 0 || options.shard_index >= options.shard_count) {
-    return BadInput("shard.index is %d; with a count of %d, use 0 to %d", options.shard_index,
-                    options.shard_count, options.shard_count - 1);
-  }
-  SUREFLOW_ASSIGN_OR_RETURN(std::vector<EdgeId> edges, CandidateEdges(network, options.edges));
-  std::erase_if(
-      edges, [&](EdgeId edge) { return Index(edge) % options.shard_count != options.shard_index; });
-  return edges;
+  SUREFLOW_RETURN_IF_ERROR(internal::CheckShard(options.shard_index, options.shard_count));
+  SUREFLOW_ASSIGN_OR_RETURN(internal::OutageCandidates chosen,
+                            internal::FindCandidates(network, options.edges));
+  const auto elsewhere = [&](auto id) {
+    return internal::PositionOf(network, id) % options.shard_count != options.shard_index;
+  };
+  std::erase_if(chosen.edges, elsewhere);
+  std::erase_if(chosen.groups, elsewhere);
+  return chosen;
 }
 
-absl::StatusOr<std::vector<EdgeId>> OtherRanking(const Network& network,
-                                                 const std::vector<std::string>& ids) {
+// As the rows' `edge`.
+absl::StatusOr<std::vector<EdgeId>> OtherRanking(const OutageStudy& study,
+                                                 const std::vector<std::string>& ids,
+                                                 std::vector<std::string>& warnings) {
+  using internal::Named;
+  internal::Names names(study.network());
+  const int kinds = Named::kEdge | (study.network().num_groups() > 0 ? Named::kGroup : 0);
   std::vector<EdgeId> edges;
-  std::vector<bool> seen(network.num_edges());
+  std::vector<bool> seen(internal::NumElements(study.graph()));
   for (size_t i = 0; i < ids.size(); ++i) {
-    const std::optional<EdgeId> edge = network.FindEdge(ids[i]);
-    if (!edge || seen[Index(*edge)]) {
-      return BadInput("compare_with[%d] is %s, which %s; list edges of the network, each once", i,
-                      Quoted(ids[i]), edge ? "came before" : "is no edge's id");
+    const std::string place = absl::StrFormat("compare_with[%d]", i);
+    SUREFLOW_ASSIGN_OR_RETURN(const Named named, names.One(ids[i], kinds, place));
+    const int element = named.kind == Named::kEdge
+                            ? named.index
+                            : internal::ElementOf(study.graph(), GroupId(named.index));
+    if (seen[element]) {
+      return BadInput("%s is %s, which came before; list edges of the network, each once", place,
+                      Quoted(ids[i]));
     }
-    seen[Index(*edge)] = true;
-    edges.push_back(*edge);
+    seen[element] = true;
+    edges.push_back(EdgeId(element));
   }
+  warnings.insert(warnings.end(), names.warnings().begin(), names.warnings().end());
   return edges;
 }
 
-void Compare(const Network& network, std::vector<EdgeId> other, KeyEdgesResult& result) {
+void Compare(const FlowGraph& graph, std::vector<EdgeId> other, KeyEdgesResult& result) {
   std::vector<EdgeId> own = ClassAEdges(result.ranking);
-  std::vector<int> lists(network.num_edges());
+  std::vector<int> lists(internal::NumElements(graph));
   for (const EdgeId edge : own) ++lists[Index(edge)];
   for (const EdgeId edge : other) ++lists[Index(edge)];
   const auto in_one_only = [&](EdgeId edge) { return lists[Index(edge)] < 2; };
@@ -81,40 +119,77 @@ void Compare(const Network& network, std::vector<EdgeId> other, KeyEdgesResult& 
   result.similarity = Similarity(own, other);
 }
 
-std::unique_ptr<Evaluator> MakeEvaluator(const FlowProblem& problem, KeyEdgeModel model,
-                                         const KeyEdgesOptions& options,
-                                         std::span<const EdgeLoss> losses) {
+// By rising flow, with the first few proved.
+absl::StatusOr<SingleFailures> FindFlows(const OutageStudy& study,
+                                         const internal::OutageCandidates& chosen, int top,
+                                         const Budget& budget) {
+  SUREFLOW_ASSIGN_OR_RETURN(SingleFailures flows,
+                            FlowsAfterEach(study.network(), study.failures(),
+                                           ElementsOf(study.graph(), chosen), top, budget));
+  if (flows.complete_below && flows.losses.empty()) {
+    return OutOfBudget(budget, "finding the flow that each edge's loss leaves");
+  }
+  std::vector<OutageStudy::Claim> claims;
+  for (const EdgeLoss& loss : flows.losses) {
+    if (claims.size() == internal::kCertifiedRows) break;
+    claims.push_back({{Index(loss.edge)}, loss.flow_after});
+  }
+  SUREFLOW_RETURN_IF_ERROR(study.Certify(claims, budget));
+  return flows;
+}
+
+absl::StatusOr<std::unique_ptr<Evaluator>> MakeEvaluator(const OutageStudy& study,
+                                                         KeyEdgeModel model,
+                                                         const KeyEdgesOptions& options,
+                                                         std::span<const EdgeLoss> losses,
+                                                         const Budget& budget) {
+  const FlowProblem& problem = study.flow_model().problem();
   if (options.algorithm != KeyEdgeAlgorithm::kAuto) {
     return MakeThesisMethod(problem, options.algorithm, losses);
   }
-  if (model == KeyEdgeModel::kCapacity) return MakeCapacityAuto(problem, losses, options.seed);
-  return MakeDistributionAuto(problem);
+  if (model == KeyEdgeModel::kDistribution) return MakeDistributionAuto(problem);
+  if (options.physics == Physics::kTransport)
+    return MakeCapacityAuto(problem, losses, options.seed);
+  return absl::UnimplementedError(
+      budget.Expired() ? "" : "the capacity model takes only transport so far");
 }
 
 }  // namespace
 
+int PositionOf(const Network& network, const EdgeLoss& loss) {
+  return loss.group ? internal::PositionOf(network, *loss.group) : Index(loss.edge);
+}
+
 absl::StatusOr<KeyEdgesResult> RankKeyEdges(const Network& network, const KeyEdgesOptions& options,
                                             const Budget& budget, const ProgressSink& progress) {
   KeyEdgesResult result;
+  SUREFLOW_RETURN_IF_ERROR(CheckMethodFits(network, options));
   SUREFLOW_ASSIGN_OR_RETURN(result.model, ChooseModel(options));
-  SUREFLOW_ASSIGN_OR_RETURN(std::vector<EdgeId> edges, ChooseEdges(network, options));
-  SUREFLOW_ASSIGN_OR_RETURN(std::vector<EdgeId> other, OtherRanking(network, options.compare_with));
-  SUREFLOW_ASSIGN_OR_RETURN(const FlowModel model, FlowModel::Create(network, budget));
-  const FlowProblem& problem = model.problem();
-  result.flow = problem.demand;
-  result.warnings = model.warnings();
-  if (model.shortfall() > 0) result.warnings.push_back(ShortfallWarning(network, problem.demand));
+  SUREFLOW_ASSIGN_OR_RETURN(const internal::OutageCandidates chosen, ChooseEdges(network, options));
+  SUREFLOW_ASSIGN_OR_RETURN(const auto study,
+                            OutageStudy::Create(network, options.physics, budget));
+  result.flow = study->failures().flow();
+  result.scale = study->scale();
+  result.warnings = study->warnings();
+  result.warnings.insert(result.warnings.end(), chosen.warnings.begin(), chosen.warnings.end());
+  if (study->dc() != nullptr) result.served_by_edge = study->dc()->served_by_edge();
+  SUREFLOW_ASSIGN_OR_RETURN(std::vector<EdgeId> other,
+                            OtherRanking(*study, options.compare_with, result.warnings));
 
-  if (progress) progress({.phase = "flows", .total = static_cast<int64_t>(edges.size())});
-  SingleFailures flows =
-      FlowsAfterSingleFailures(network, problem, std::move(edges), options.top, budget);
-  if (flows.complete_below && flows.losses.empty()) {
-    return OutOfBudget(budget, "finding the flow that each edge's loss leaves");
+  if (progress) {
+    progress({.phase = "flows", .total = std::ssize(chosen.edges) + std::ssize(chosen.groups)});
   }
-
-  const auto evaluator = MakeEvaluator(problem, result.model, options, flows.losses);
-  const RefineOptions refine{options.top, options.algorithm == KeyEdgeAlgorithm::kAuto};
-  Refined refined = Refine(problem, std::move(flows.losses), *evaluator, refine, budget, progress);
+  SUREFLOW_ASSIGN_OR_RETURN(SingleFailures flows, FindFlows(*study, chosen, options.top, budget));
+  SUREFLOW_ASSIGN_OR_RETURN(const auto evaluator,
+                            MakeEvaluator(*study, result.model, options, flows.losses, budget));
+  RefineOptions refine{options.top, options.algorithm == KeyEdgeAlgorithm::kAuto};
+  if (study->dc() != nullptr) refine.dc_flow = result.flow;
+  Refined refined = Refine(study->flow_model().problem(), std::move(flows.losses), *evaluator,
+                           refine, budget, progress);
+  if (refined.contradicted) {
+    return absl::InternalError(
+        "two proved bounds on a reliability contradict each other; please report this");
+  }
   result.intact = refined.intact;
   result.ranking = std::move(refined.ranking);
   result.termination = refined.termination;
@@ -122,10 +197,9 @@ absl::StatusOr<KeyEdgesResult> RankKeyEdges(const Network& network, const KeyEdg
     result.complete_below = flows.complete_below;
     result.termination = budget.reason();
     result.warnings.push_back("the time ran out: only the edges whose loss leaves less than " +
-                              Decimal(network.scale().ToValue(*flows.complete_below)) +
-                              " are ranked");
+                              Decimal(result.scale.ToValue(*flows.complete_below)) + " are ranked");
   }
-  if (!other.empty()) Compare(network, std::move(other), result);
+  if (!other.empty()) Compare(study->graph(), std::move(other), result);
   return result;
 }
 

@@ -1,4 +1,5 @@
-// Ranks edges by what their loss does: first by the flow that is left, then by its reliability.
+// Ranks edges, and groups of them, by what their loss does: first by the flow that is left, then by
+// its reliability.
 //
 // Source: Li, key edges of uncertain graphs by flow and reliability (master's thesis, Southeast
 //         University, 2016), chapters 3 to 5.
@@ -13,6 +14,7 @@
 #include "core/base/progress.h"
 #include "core/key_edges/ranking.h"
 #include "core/network/network.h"
+#include "core/network/physics.h"
 
 namespace sureflow {
 
@@ -24,15 +26,17 @@ enum class KeyEdgeModel {
 enum class KeyEdgeAlgorithm { kAuto, kBaseFcp, kScaFcp, kScaFdp, kScaFea, kKeaaFdp };
 
 struct KeyEdgesOptions {
-  std::optional<KeyEdgeModel> model;  // Unset: the algorithm's own; distribution for kAuto.
+  // Unset: the algorithm's own. For kAuto, distribution under transport and else capacity.
+  std::optional<KeyEdgeModel> model;
   KeyEdgeAlgorithm algorithm = KeyEdgeAlgorithm::kAuto;
   int top = 0;                     // The rows wanted; 0: all.
-  std::vector<std::string> edges;  // The edges to rank; empty: all but the loads.
-  // Of those, only the ones whose index in the network leaves this remainder.
+  std::vector<std::string> edges;  // The edges and groups to rank; empty: all but the loads.
+  // Of those, only the ones whose PositionOf leaves this remainder.
   int shard_index = 0;
   int shard_count = 1;
   uint64_t seed = 0;                      // For capacity reliabilities that have to be sampled.
   std::vector<std::string> compare_with;  // Another ranking, for the similarity.
+  Physics physics = Physics::kTransport;
 };
 
 struct KeyEdgesResult {
@@ -45,10 +49,17 @@ struct KeyEdgesResult {
   std::optional<double> similarity;  // With `compare_with`, over the A edges that both hold.
   Termination termination = Termination::kOptimal;
   std::vector<std::string> warnings;
+  Scale scale;  // Of the flows here. Under DC it is finer than the network's.
+  // Under DC: what each load takes when the intact grid serves the most that it can.
+  std::vector<double> served_by_edge;
 };
 
+// An edge's index. Groups count on after the network's edges and nodes.
+int PositionOf(const Network& network, const EdgeLoss& loss);
+
 // Fails on options that do not fit the network or each other, or if the budget ends before the
-// flow of even the first row is settled.
+// flow of even the first row is settled. Fails as INTERNAL if one of the first flows fails its
+// check, or if two bounds on a reliability contradict each other.
 absl::StatusOr<KeyEdgesResult> RankKeyEdges(const Network& network, const KeyEdgesOptions& options,
                                             const Budget& budget,
                                             const ProgressSink& progress = {});

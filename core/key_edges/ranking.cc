@@ -13,6 +13,14 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 bool Below(double a, double b) { return a < b && !Tied(a, b); }
 
+// Whether a proved lower end passes a proved upper one by more than rounding can explain. Both come
+// from long sums, and a reliability given a failure from a difference of two.
+bool Crossed(double lower, double upper) {
+  constexpr double kRelativeRounding = 1e-6;
+  constexpr double kAbsoluteRounding = 1e-12;
+  return lower > upper && lower - upper > kRelativeRounding * std::abs(lower) + kAbsoluteRounding;
+}
+
 // Sets rank_proven in rows of one flow. Sorted by their lower ends, a row meets an earlier one if
 // the highest upper end so far reaches it, and a later one if it reaches the next lower end. Two
 // exact rows are settled even if they meet, so an exact row looks only at the inexact ones.
@@ -77,8 +85,8 @@ bool Tied(double a, double b) {
 }
 
 LogReliability LogReliability::Between(double lower, double upper) {
-  if (!Below(lower, upper)) return Exactly(lower);
-  return {Method::kBounds, lower, lower, upper};
+  if (Below(lower, upper)) return {Method::kBounds, lower, lower, upper};
+  return {Method::kExact, lower, lower, lower, Crossed(lower, upper)};
 }
 
 LogReliability LogReliability::Of(Method method, const Estimate& reliability,
@@ -100,15 +108,15 @@ double LogReliability::proved_lower() const {
 }
 
 void LogReliability::Narrow(const LogReliability& other) {
-  if (exact()) return;
-  if (other.exact()) {
-    *this = other;
-  } else if (method == Method::kBounds && other.method == Method::kBounds) {
+  const bool disagree = contradicted || other.contradicted ||
+                        Crossed(proved_lower(), other.proved_upper()) ||
+                        Crossed(other.proved_lower(), proved_upper());
+  if (method == Method::kBounds && other.method == Method::kBounds) {
     *this = Between(std::max(lower, other.lower), std::min(upper, other.upper));
-  } else {
-    // A sampled interval cannot be combined with another, so the narrower of the two stands.
-    if (other.upper - other.lower < upper - lower) *this = other;
+  } else if (!exact() && (other.exact() || other.upper - other.lower < upper - lower)) {
+    *this = other;  // A sampled interval cannot be combined with another, so the narrower stands.
   }
+  contradicted = disagree;
 }
 
 bool ProvedBelow(const LogReliability& a, const LogReliability& b) {
@@ -116,8 +124,8 @@ bool ProvedBelow(const LogReliability& a, const LogReliability& b) {
 }
 
 void Classify(Amount flow, const LogReliability& intact, EdgeLoss& loss) {
-  if (loss.flow_after < flow) {
-    loss.edge_class = EdgeClass::kA;
+  if (loss.flow_after != flow) {
+    loss.edge_class = loss.flow_after < flow ? EdgeClass::kA : EdgeClass::kC;
     loss.class_proven = true;
     return;
   }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,7 +16,7 @@ namespace sureflow {
 enum class EdgeClass {
   kA,  // The flow drops.
   kB,  // The flow stays and the reliability drops.
-  kC,  // Neither changes.
+  kC,  // Neither drops. Only under DC can either rise.
 };
 
 // Two log reliabilities are tied if they differ by no more than this share of the larger size.
@@ -29,9 +30,11 @@ struct LogReliability {
   double value = -std::numeric_limits<double>::infinity();
   double lower = -std::numeric_limits<double>::infinity();
   double upper = 0;
+  // Two proved statements about it disagreed beyond rounding, so none of the above can be trusted.
+  bool contradicted = false;
 
   static LogReliability Exactly(double value) { return {Method::kExact, value, value, value}; }
-  // Exact if the two ends are tied.
+  // Exact if the two ends are tied, or cross by no more than rounding; contradicted if by more.
   static LogReliability Between(double lower, double upper);
   // From a probability and its complement, whichever keeps more digits. One so small that it may
   // have underflowed gives only an upper bound.
@@ -50,7 +53,7 @@ struct LogReliability {
 bool ProvedBelow(const LogReliability& a, const LogReliability& b);
 
 struct EdgeLoss {
-  EdgeId edge{};
+  EdgeId edge{};  // In a group's row, a number beyond every edge's that rises with the group's.
   Amount flow_after = 0;
   LogReliability after;  // At `flow_after`, in the network without the edge.
   CutOffLoads cut_off;
@@ -64,6 +67,9 @@ struct EdgeLoss {
   // Set by Rank.
   int rank = 0;
   bool rank_proven = false;
+
+  std::optional<GroupId> group;  // Set if it is a group that is lost.
+  std::vector<EdgeId> binding;   // Under DC: the branches whose ratings hold `flow_after` back.
 };
 
 // Sets the class of `loss`, given the flow and the reliability with every edge in place.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/random.h"
+#include "core/key_edges/refine.h"
 
 namespace sureflow {
 namespace {
@@ -90,6 +91,40 @@ TEST(RankingTest, SimilarityRunsFromReversedToEqual) {
   EXPECT_EQ(similarity({0, 1, 2}), 1);
   EXPECT_EQ(similarity({3, 2, 1, 0}), 0);
   EXPECT_DOUBLE_EQ(similarity({1, 0, 3, 2, 4, 5}), 1 - std::sqrt(4.0 / 70));
+}
+
+TEST(LogReliabilityTest, BoundsThatCrossBeyondRoundingAreAContradiction) {
+  const LogReliability rounded = LogReliability::Between(-1 + 1e-12, -1);
+  EXPECT_TRUE(rounded.exact() && !rounded.contradicted);
+  EXPECT_TRUE(LogReliability::Between(-1, -1.001).contradicted);
+  const auto narrowed = [](LogReliability figure, const LogReliability& other) {
+    figure.Narrow(other);
+    figure.Narrow({});
+    return figure.contradicted;
+  };
+  const LogReliability bounds = LogReliability::Between(-3, -2);
+  EXPECT_FALSE(narrowed(bounds, LogReliability::Exactly(-2)));
+  EXPECT_TRUE(narrowed(bounds, LogReliability::Between(-1.5, -1)));
+  EXPECT_TRUE(narrowed(bounds, LogReliability::Exactly(-4)));
+  EXPECT_TRUE(narrowed(LogReliability::Exactly(-1), bounds));
+  EXPECT_FALSE(narrowed(bounds, {Method::kSampled, -1.5, -1.6, -1.4}));  // A sample can miss.
+}
+
+// Says that each loss is certain to be carried, and that the intact network is not.
+class ContradictoryEvaluator final : public Evaluator {
+  Evaluation Intact(const Budget& /*budget*/) override { return {LogReliability::Exactly(-0.1)}; }
+  void Screen(std::span<EdgeLoss> /*losses*/, const Budget& /*budget*/) override {}
+  Evaluation Without(const EdgeLoss& /*loss*/, double /*enough*/,
+                     const Budget& /*budget*/) override {
+    return {LogReliability::Exactly(0)};
+  }
+};
+
+TEST(RefineTest, ReportsAContradiction) {
+  const Link link{.tail = 0, .head = 1, .capacity = 1, .chance = {0.5, 0.5}, .weight = 0.7};
+  const FlowProblem problem{FlowGraph(2, {link, link}), 0, 1, 1, {1, 0}};
+  ContradictoryEvaluator evaluator;
+  EXPECT_TRUE(Refine(problem, {{.flow_after = 1}}, evaluator, {}, Budget(), {}).contradicted);
 }
 
 }  // namespace

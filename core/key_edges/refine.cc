@@ -8,6 +8,7 @@
 
 #include "core/base/parallel.h"
 #include "core/key_edges/equivalent_links.h"
+#include "core/outages/failures.h"
 
 namespace sureflow {
 namespace {
@@ -27,7 +28,8 @@ class Refiner {
         options_(options),
         progress_(progress),
         losses_(std::move(losses)),
-        given_up_(problem.graph.num_links()) {}
+        flow_(options.dc_flow.value_or(problem.demand)),
+        given_up_(internal::NumElements(problem.graph)) {}
 
   Refined Run(const Budget& whole) && {
     const Stopwatch setup;
@@ -49,7 +51,7 @@ class Refiner {
     if (first) Update(budget);
     const Termination termination = WhyItEnded(budget);
     losses_.resize(Listed());
-    return {std::move(losses_), intact_, termination};
+    return {std::move(losses_), intact_, termination, contradicted_ || intact_.contradicted};
   }
 
  private:
@@ -57,22 +59,24 @@ class Refiner {
   void Start() {
     double weight = 0;
     for (const Link& link : problem_.graph.links()) weight += link.weight;
-    intact_ = LogReliability::Between(-problem_.graph.WeightOf(problem_.flow), 0);
+    for (const LinkGroup& group : problem_.graph.groups()) weight += group.weight;
+    // The links leave out an element that can carry nothing, which under DC may still matter.
+    if (options_.dc_flow) weight = std::numeric_limits<double>::infinity();
+    intact_ = LogReliability::Between(
+        options_.dc_flow ? -weight : -problem_.graph.WeightOf(problem_.flow), 0);
     for (EdgeLoss& loss : losses_) {
       loss.after = LogReliability::Between(loss.flow_after == 0 ? 0 : -weight, 0);
     }
-    if (options_.shortcuts) {
-      representative_ = EquivalentLinks(problem_);
-    } else {
-      representative_.resize(problem_.graph.num_links());
-      std::iota(representative_.begin(), representative_.end(), 0);
-    }
+    if (options_.shortcuts && !options_.dc_flow) representative_ = EquivalentLinks(problem_);
+    const int known = static_cast<int>(representative_.size());
+    representative_.resize(given_up_.size());
+    std::iota(representative_.begin() + known, representative_.end(), known);
     Rank(losses_);
   }
 
   int Representative(const EdgeLoss& loss) const { return representative_[Index(loss.edge)]; }
-  bool KeepsFlow(const EdgeLoss& loss) const { return loss.flow_after == problem_.demand; }
-  bool AnyKeepsFlow() const { return !losses_.empty() && KeepsFlow(losses_.back()); }
+  bool KeepsFlow(const EdgeLoss& loss) const { return loss.flow_after == flow_; }
+  bool AnyKeepsFlow() const { return !losses_.empty() && losses_.back().flow_after >= flow_; }
   double IntactShare() const { return evaluator_.IntactShare(AnyKeepsFlow()); }
   bool IntactIsWanted() const { return AnyKeepsFlow() && !intact_given_up_; }
   size_t Listed() const {
@@ -95,8 +99,11 @@ class Refiner {
 
   void Update(const Budget& budget) {
     evaluator_.Screen(losses_, budget.WithShareOfTime(kScreenShare));
-    ShareBounds();
-    for (EdgeLoss& loss : losses_) Classify(problem_.demand, intact_, loss);
+    if (!options_.dc_flow) ShareBounds();
+    for (EdgeLoss& loss : losses_) {
+      contradicted_ = contradicted_ || loss.after.contradicted;
+      Classify(flow_, intact_, loss);
+    }
     Rank(losses_);
     DropRowsBeyondTop();
   }
@@ -104,7 +111,7 @@ class Refiner {
   // At the same flow, losing an edge cannot raise the reliability.
   void ShareBounds() {
     constexpr double kNone = -std::numeric_limits<double>::infinity();
-    std::vector<LogReliability> shared(problem_.graph.num_links());
+    std::vector<LogReliability> shared(representative_.size());
     for (const EdgeLoss& loss : losses_) {
       shared[Representative(loss)].Narrow(loss.after);
       if (KeepsFlow(loss)) intact_.Narrow(LogReliability::Between(loss.after.proved_lower(), 0));
@@ -166,10 +173,9 @@ class Refiner {
       const Evaluation result =
           evaluator_.Without(loss, loss.flow_after == last_flow ? enough_ : 0,
                              each.WithinSeconds(std::max(least, budget.SecondsLeft() / slices)));
-      if (result.termination == Termination::kUnproved) {
+      loss.after.Narrow(result.figure);
+      if (result.termination == Termination::kUnproved && !loss.after.contradicted) {
         loss.after = result.figure;
-      } else {
-        loss.after.Narrow(result.figure);
       }
       const std::lock_guard lock(mutex);
       if (IsLastWord(result.termination)) {
@@ -201,11 +207,13 @@ class Refiner {
   RefineOptions options_;
   const ProgressSink& progress_;
   std::vector<EdgeLoss> losses_;  // In rank order between rounds.
+  Amount flow_;
   LogReliability intact_;
   std::vector<int> representative_;
   std::vector<bool> given_up_;  // Per representative: the method has nothing more to say.
   bool intact_given_up_ = false;
   bool out_of_memory_ = false;
+  bool contradicted_ = false;
   double enough_ = 0;  // A row of the last flow that is this reliable lies beyond the top.
   int done_ = 0;
 };

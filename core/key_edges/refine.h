@@ -5,6 +5,7 @@
 //         list, so one hard edge cannot starve the rest, and the next round has what they left.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/base/budget.h"
@@ -19,12 +20,16 @@ struct RefineOptions {
   int top = 0;  // The rows that matter; 0: all.
   // Lets equivalent edges share one evaluation, and drops edges that bounds put beyond `top`.
   bool shortcuts = true;
+  // Under DC, the intact flow. Nothing is then concluded from the problem's own flow or shape, nor
+  // from the rule that a loss cannot raise the reliability.
+  std::optional<Amount> dc_flow;
 };
 
 struct Refined {
   std::vector<EdgeLoss> ranking;  // Classified, ranked and cut to `top`.
   LogReliability intact;
   Termination termination = Termination::kOptimal;
+  bool contradicted = false;  // Some figure was, be it of a row beyond `top`.
 };
 
 Refined Refine(const FlowProblem& problem, std::vector<EdgeLoss> losses, Evaluator& evaluator,

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstdlib>
+#include <memory>
 #include <mutex>
 #include <queue>
 #include <utility>
@@ -42,7 +42,8 @@ class LowestFlows {
   std::atomic<Amount> limit_ = kUnlimited;
 };
 
-// The weight that the flow has gained since `mark`, when it was problem.flow.
+// The weight that the flow has gained since `mark`, when it was problem.flow. With groups it may
+// be less than this.
 double AddedWeight(const FlowProblem& problem, const FlowRepair& repair,
                    const FlowRepair::Mark& mark, std::vector<int>& switched) {
   switched.clear();
@@ -54,47 +55,73 @@ double AddedWeight(const FlowProblem& problem, const FlowRepair& repair,
   double added = 0;
   for (const int link : switched) {
     added += (problem.flow[link] == 0 ? 1 : -1) * problem.graph.link(link).weight;
+    if (problem.flow[link] != 0) continue;
+    for (const int group : problem.graph.groups_of(link)) {
+      added += problem.graph.groups()[group].weight;
+    }
   }
   return added;
 }
 
 }  // namespace
 
-SingleFailures FlowsAfterSingleFailures(const Network& network, const FlowProblem& problem,
-                                        std::vector<EdgeId> edges, int top, const Budget& budget) {
-  const auto least_left = [&](EdgeId edge) {
-    return problem.demand - std::abs(problem.flow[Index(edge)]);
-  };
-  std::ranges::stable_sort(edges, {}, least_left);
+absl::StatusOr<SingleFailures> internal::FlowsAfterEach(const Network& network,
+                                                        const FailureModel& model,
+                                                        std::vector<int> elements, int top,
+                                                        const Budget& budget) {
+  const FlowGraph& graph = model.problem().graph;
+  std::vector<std::pair<Amount, int>> order;  // The least that each element leaves.
+  order.reserve(elements.size());
+  for (const int element : elements) order.emplace_back(model.LeastLeft(element), element);
+  std::ranges::sort(order);
 
   constexpr Amount kNotComputed = kUnlimited;
-  std::vector<EdgeLoss> losses(edges.size(), {.flow_after = kNotComputed});
+  std::vector<EdgeLoss> losses(order.size(), {.flow_after = kNotComputed});
   LowestFlows lowest(top);
   std::atomic<size_t> next = 0;
-  RunOnThreads(ThreadsFor(edges.size(), budget), [&](int /*worker*/) {
-    FlowRepair repair(problem, budget);
-    CutOffFinder finder(network, problem);
-    for (size_t i = next++; i < edges.size(); i = next++) {
-      if (least_left(edges[i]) > lowest.limit() || budget.Expired()) return;
-      const int link = Index(edges[i]);
-      const Amount flow = repair.ValueWithout(link);
-      if (repair.interrupted()) return;
-      losses[i] = {.edge = edges[i], .flow_after = flow, .cut_off = finder.Without({&link, 1})};
+  const int threads = ThreadsFor(order.size(), budget);
+  std::vector<absl::Status> statuses(threads);
+  RunOnThreads(threads, [&](int worker) {
+    const std::unique_ptr<FailureProbe> probe =
+        model.NewProbe(budget.WithMemory(budget.memory_bytes() / threads));
+    CutOffFinder finder(network, model.problem());
+    for (size_t i = next++; i < order.size(); i = next++) {
+      const auto& [least_left, element] = order[i];
+      if (least_left > lowest.limit() || budget.Expired()) return;
+      const Amount flow = probe->FlowWithout({&element, 1});
+      statuses[worker] = probe->status();
+      if (!statuses[worker].ok()) return;
+      losses[i] = {.edge = EdgeId(element),
+                   .flow_after = flow,
+                   .cut_off = finder.Without(LinksOf(graph, element)),
+                   .group = GroupOf(graph, element),
+                   .binding = probe->Binding()};
       lowest.Offer(flow);
     }
   });
+  for (const absl::Status& status : statuses) {
+    if (absl::IsInternal(status)) return status;
+  }
 
   SingleFailures result;
-  Amount most = std::min(lowest.limit(), problem.demand);
+  Amount most = std::min(lowest.limit(), model.MostLeft());
   const auto gap = std::ranges::find(losses, kNotComputed, &EdgeLoss::flow_after);
-  if (gap != losses.end() && least_left(edges[gap - losses.begin()]) <= most) {
-    result.complete_below = least_left(edges[gap - losses.begin()]);
+  if (gap != losses.end() && order[gap - losses.begin()].first <= most) {
+    result.complete_below = order[gap - losses.begin()].first;
     most = *result.complete_below - 1;
   }
   std::erase_if(losses, [&](const EdgeLoss& loss) { return loss.flow_after > most; });
   std::ranges::stable_sort(losses, {}, &EdgeLoss::flow_after);
   result.losses = std::move(losses);
   return result;
+}
+
+SingleFailures FlowsAfterSingleFailures(const Network& network, const FlowProblem& problem,
+                                        std::vector<EdgeId> edges, int top, const Budget& budget) {
+  std::vector<int> links(edges.size());
+  std::ranges::transform(edges, links.begin(), [](EdgeId edge) { return Index(edge); });
+  // Repairs never fail as INTERNAL.
+  return *FlowsAfterEach(network, internal::FailureModel(problem), std::move(links), top, budget);
 }
 
 void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const Budget& budget) {
@@ -108,11 +135,11 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
     std::vector<int> scratch;
     for (size_t i = next++; i < losses.size(); i = next++) {
       LogReliability& after = losses[i].after;
-      const int link = Index(losses[i].edge);
-      if (problem.flow[link] == 0) {
+      const int element = Index(losses[i].edge);
+      if (internal::CarriedBy(problem, element) == 0) {
         after.Narrow(LogReliability::Between(-weight, 0));
       } else if (!after.exact() && !budget.Expired()) {
-        repair.Fail(link);
+        internal::FailElement(problem.graph, element, repair);
         if (repair.interrupted()) continue;
         const double added = AddedWeight(problem, repair, start, scratch);
         after.Narrow(LogReliability::Between(-weight * (1 + kRounding) - added, 0));
@@ -125,12 +152,14 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget) {
   FlowRepair repair(problem, budget);
-  const Amount value = repair.Fail(link);
+  const Amount value = internal::FailElement(problem.graph, link, repair);
   if (repair.interrupted()) return std::nullopt;
   FlowProblem rest{problem.graph, problem.source, problem.sink, value, repair.Flow()};
   CancelCycles(rest.graph, rest.flow);
-  rest.graph.SetCapacity(link, 0);
-  rest.graph.SetChance(link, {});
+  for (const int lost : internal::LinksOf(problem.graph, link)) {
+    rest.graph.SetCapacity(lost, 0);
+    rest.graph.SetChance(lost, {});
+  }
   for (int other = 0; other < rest.graph.num_links(); ++other) {
     rest.graph.SetCapacity(other, std::min(rest.graph.link(other).capacity, value));
   }

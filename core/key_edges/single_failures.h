@@ -5,9 +5,11 @@
 #include <span>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "core/base/budget.h"
 #include "core/flow/flow_problem.h"
 #include "core/key_edges/ranking.h"
+#include "core/outages/failures.h"
 
 namespace sureflow {
 
@@ -24,12 +26,21 @@ struct SingleFailures {
 SingleFailures FlowsAfterSingleFailures(const Network& network, const FlowProblem& problem,
                                         std::vector<EdgeId> edges, int top, const Budget& budget);
 
+namespace internal {
+
+// The same for any elements, under any physics. Fails only as INTERNAL.
+absl::StatusOr<SingleFailures> FlowsAfterEach(const Network& network, const FailureModel& model,
+                                              std::vector<int> elements, int top,
+                                              const Budget& budget);
+
+}  // namespace internal
+
 // Raises the lower bound of each loss to the reliability of problem.flow, once repaired. That bound
 // holds in both models. After the budget ends it still serves the edges that need no repair.
 void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const Budget& budget);
 
-// The problem without `link`, with as much of its demand as can still be carried and its flow
-// repaired. Returns nullopt if the budget ends first.
+// The problem without `link`, which may be any element, with as much of its demand as can still be
+// carried and its flow repaired. Returns nullopt if the budget ends first.
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget);
 

@@ -1,36 +1,74 @@
 #include "core/outages/candidates.h"
 
+#include <utility>
+
 #include "core/base/status.h"
+#include "core/network/names.h"
+#include "core/outages/failures.h"
 
 namespace sureflow {
 
+absl::StatusOr<internal::OutageCandidates> internal::FindCandidates(
+    const Network& network, const std::vector<std::string>& names) {
+  std::vector<bool> edge_wanted(network.num_edges(), names.empty());
+  std::vector<bool> group_wanted(network.num_groups(), names.empty());
+  const int kinds = Named::kEdge | (network.num_groups() > 0 ? Named::kGroup : 0);
+  Names finder(network);
+  for (size_t i = 0; i < names.size(); ++i) {
+    const std::string place = absl::StrFormat("edges[%d]", i);
+    SUREFLOW_ASSIGN_OR_RETURN(const Named named, finder.One(names[i], kinds, place));
+    if (named.kind == Named::kEdge && network.edges()[named.index].kind == EdgeKind::kLoad) {
+      return BadInput("%s is %s, a load; loads do not fail, so name a branch or a generator", place,
+                      Quoted(names[i]));
+    }
+    (named.kind == Named::kEdge ? edge_wanted : group_wanted)[named.index] = true;
+  }
+  OutageCandidates found{.warnings = finder.warnings()};
+  for (int i = 0; i < network.num_edges(); ++i) {
+    if (edge_wanted[i] && network.edges()[i].kind != EdgeKind::kLoad) {
+      found.edges.push_back(EdgeId(i));
+    }
+  }
+  for (int i = 0; i < network.num_groups(); ++i) {
+    if (group_wanted[i]) found.groups.push_back(GroupId(i));
+  }
+  return found;
+}
+
 absl::StatusOr<std::vector<EdgeId>> CandidateEdges(const Network& network,
                                                    const std::vector<std::string>& ids) {
-  std::vector<bool> wanted(network.num_edges(), ids.empty());
-  for (size_t i = 0; i < ids.size(); ++i) {
-    const std::optional<EdgeId> edge = network.FindEdge(ids[i]);
-    if (!edge) {
-      return BadInput(
-          "edges[%d] is %s, which is no edge of the network; use an edge's id%s", i, Quoted(ids[i]),
-          network.num_edges() > 0 ? ", such as " + Quoted(network.name(EdgeId(0))) : "");
-    }
-    if (network.edge(*edge).kind == EdgeKind::kLoad) {
-      return BadInput("edges[%d] is %s, a load; loads do not fail, so name a branch or a generator",
-                      i, Quoted(ids[i]));
-    }
-    wanted[Index(*edge)] = true;
+  SUREFLOW_ASSIGN_OR_RETURN(internal::OutageCandidates found,
+                            internal::FindCandidates(network, ids));
+  if (!ids.empty() && !found.groups.empty()) {
+    return BadInput("`edges` names the group %s; name its members instead",
+                    Quoted(network.name(found.groups[0])));
   }
-  std::vector<EdgeId> edges;
-  for (int i = 0; i < network.num_edges(); ++i) {
-    if (wanted[i] && network.edges()[i].kind != EdgeKind::kLoad) edges.push_back(EdgeId(i));
-  }
-  return edges;
+  return std::move(found.edges);
+}
+
+std::vector<int> internal::ElementsOf(const FlowGraph& graph, const OutageCandidates& candidates) {
+  std::vector<int> elements;
+  for (const EdgeId edge : candidates.edges) elements.push_back(Index(edge));
+  for (const GroupId group : candidates.groups) elements.push_back(ElementOf(graph, group));
+  return elements;
+}
+
+absl::Status internal::CheckShard(int index, int count) {
+  if (count < 1) return BadInput("shard.count is %d; use 1 or more", count);
+  if (index >= 0 && index < count) return absl::OkStatus();
+  return BadInput("shard.index is %d; with a count of %d, use 0 to %d", index, count, count - 1);
+}
+
+std::string internal::DemandOutOfReach(const Network& network, double flow) {
+  const double demand =
+      network.spec().demand.value_or(network.scale().ToValue(network.demand().value_or(0)));
+  return absl::StrFormat(
+      "the demand of %s is above the maximum flow of %s; losses are counted from the maximum flow",
+      Decimal(demand), Decimal(flow));
 }
 
 std::string ShortfallWarning(const Network& network, Amount flow) {
-  return absl::StrFormat(
-      "the demand of %s is above the maximum flow of %s; losses are counted from the maximum flow",
-      Decimal(network.spec().demand.value_or(0)), Decimal(network.scale().ToValue(flow)));
+  return internal::DemandOutOfReach(network, network.scale().ToValue(flow));
 }
 
 }  // namespace sureflow

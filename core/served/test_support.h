@@ -15,6 +15,7 @@
 #include "core/base/disjoint_sets.h"
 #include "core/dc/test_support.h"
 #include "core/served/served_load.h"
+#include "core/testing/brute_force.h"
 
 namespace sureflow::testing {
 
@@ -35,6 +36,63 @@ inline NetworkSpec RandomTightGridSpec(uint64_t seed, const GridMix& mix = {}) {
         BranchSpec("weak", strong.from, strong.to, random.Between(2, 9), *strong.reactance, 0.05));
   }
   return spec;
+}
+
+// A double circuit on one tower, a group of any edges that may overlap it, and one with a bus.
+inline void AddGridGroups(NetworkSpec& spec, uint64_t seed) {
+  Random random(seed, 5);
+  const auto any_edge = [&] {
+    return spec.edges[random.Below(static_cast<int>(spec.edges.size()))];
+  };
+  const auto chance = [&] { return Chance::Failing(random.Uniform(0.01, 0.2)); };
+  for (int tries = 0; tries < 4; ++tries) {
+    EdgeSpec twin = any_edge();
+    if (twin.kind != EdgeKind::kLine) continue;
+    spec.groups.push_back({.id = "tower", .edges = {twin.id, "twin"}, .chance = chance()});
+    twin.id = "twin";
+    if (*twin.reactance != 0) twin.reactance = *twin.reactance * random.Between(1, 2);
+    if (random.Bernoulli(0.5)) {
+      std::swap(twin.from, twin.to);
+      twin.phase_shift = -twin.phase_shift;
+    }
+    spec.edges.push_back(twin);
+    break;
+  }
+  if (random.Bernoulli(0.7)) {
+    spec.groups.push_back(
+        {.id = "storm", .edges = {any_edge().id, any_edge().id}, .chance = chance()});
+  }
+  if (random.Bernoulli(0.3)) {
+    spec.groups.push_back(
+        {.id = "flood", .edges = {any_edge().id}, .nodes = {"b2"}, .chance = chance()});
+  }
+}
+
+// RandomTightGridSpec with groups, a derated edge, and sometimes a bus that fails or a demand.
+inline NetworkSpec RandomDependentGridSpec(uint64_t seed, const GridMix& mix = {}) {
+  NetworkSpec spec = RandomTightGridSpec(seed, mix);
+  AddGridGroups(spec, seed);
+  Random random(seed, 6);
+  EdgeSpec& derated = spec.edges[random.Below(static_cast<int>(spec.edges.size()))];
+  if (derated.chance->up > 0.5 && *derated.capacity > 2 && std::isfinite(*derated.capacity)) {
+    derated.states = {{std::floor(*derated.capacity / 2), 0.2}};
+  }
+  if (random.Bernoulli(0.3)) spec.nodes[1].chance = Chance::Failing(0.03);
+  if (random.Bernoulli(0.3)) spec.demand = random.Between(10, 25 * mix.buses);
+  return spec;
+}
+
+inline internal::GridState GridStateOf(const Network& network, const State& state) {
+  internal::GridState grid;
+  for (int e = 0; e < network.num_edges(); ++e) {
+    if (!state.edge_up[e]) grid.edges_out.push_back(EdgeId(e));
+    if (state.capacity[e] == network.edges()[e].capacity) continue;
+    grid.capacities.push_back({EdgeId(e), network.scale().ToValue(state.capacity[e])});
+  }
+  for (int v = 0; v < network.num_nodes(); ++v) {
+    if (!state.node_up[v]) grid.nodes_out.push_back(NodeId(v));
+  }
+  return grid;
 }
 
 class ServedOracle {

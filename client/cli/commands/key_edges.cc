@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <charconv>
+#include <cmath>
 
-#include "client/cli/cut_off_text.h"
+#include "client/cli/outage_text.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/key_edges.pb.h"
 
@@ -9,21 +9,21 @@ namespace sureflow::cli {
 namespace {
 
 std::string ReliabilityText(v1::Method method, double lower, double upper) {
-  if (method == v1::METHOD_EXACT) return LogProbabilityText(lower);
-  return LogProbabilityText(lower) + " to " + LogProbabilityText(upper) +
+  const std::string low = LogProbabilityText(lower);
+  const std::string high = LogProbabilityText(upper);
+  if (method == v1::METHOD_BOUNDS && std::isinf(lower) && upper == 0) return "not reached";
+  return (method == v1::METHOD_EXACT || low == high ? low : low + " to " + high) +
          (method == v1::METHOD_SAMPLED ? " (sampled, 95 %)" : "");
 }
 
 std::string Marked(const std::string& text, bool proven) { return proven ? text : text + "?"; }
 
-bool ParseWhole(std::string_view text, int& value) {
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  return error == std::errc() && end == text.end();
-}
-
 class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesResponse> {
   void DeclareOwn(Flags& flags) override {
-    flags.Enum("--model", "The reliability that breaks ties (default: the algorithm's own)",
+    DeclarePhysics(flags);
+    flags.Enum("--model",
+               "The reliability that breaks ties (default: the algorithm's own; capacity under dc "
+               "and copper-plate)",
                v1::KeyEdgeModel_descriptor(),
                [this](int model) { request_.set_model(v1::KeyEdgeModel(model)); });
     flags.Enum("--algorithm", "Default: auto, which serves both models and prefers distribution",
@@ -31,7 +31,7 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
                [this](int algorithm) { request_.set_algorithm(v1::KeyEdgeAlgorithm(algorithm)); });
     flags.Integer("--top", "Work out only the first so many rows", 1,
                   [this](int top) { request_.set_top(top); });
-    flags.List("--edges", "Rank only these edges",
+    flags.List("--edges", "Rank only these edges and groups",
                [this](const std::string& id) { request_.add_edges(id); });
     flags.Text("--shard", "Rank one part of the edges, such as 0/4 to 3/4", Into(shard_));
     flags.Unsigned("--seed", "For capacity reliabilities that have to be sampled",
@@ -44,21 +44,8 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
   }
 
   absl::Status Prepare(Session& session) override {
-    if (shard_) SUREFLOW_RETURN_IF_ERROR(SetShard(*shard_));
+    if (shard_) SUREFLOW_RETURN_IF_ERROR(ParseShard(*shard_, *request_.mutable_shard()));
     return other_algorithm_ ? AskOtherAlgorithm(session) : absl::OkStatus();
-  }
-
-  absl::Status SetShard(std::string_view text) {
-    const size_t slash = text.find('/');
-    int index = 0;
-    int count = 0;
-    if (slash == std::string_view::npos || !ParseWhole(text.substr(0, slash), index) ||
-        !ParseWhole(text.substr(slash + 1), count)) {
-      return BadInput("--shard is %s; use INDEX/COUNT, such as 0/4", Quoted(text));
-    }
-    request_.mutable_shard()->set_index(index);
-    request_.mutable_shard()->set_count(count);
-    return absl::OkStatus();
   }
 
   absl::Status AskOtherAlgorithm(Session& session) {
@@ -81,8 +68,8 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
   }
 
   void Print(const v1::KeyEdgesResponse& response, std::ostream& out) const override {
-    Table summary;
-    summary.Add({"Flow", AmountText(response.flow_value(), request_.network().unit())});
+    Table summary = FlowSummary(response, request_.network().unit());
+    AddUnserved(summary, response);
     summary.Add({response.model() == v1::KEY_EDGE_MODEL_CAPACITY ? "Capacity reliability"
                                                                  : "Most reliable flow",
                  ReliabilityText(response.method(), response.log_reliability_lower(),
@@ -91,7 +78,8 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
     summary.Print(out);
     out << '\n';
     RankingTable(response).Print(out, all_ || request_.top() > 0 ? SIZE_MAX : kShortTableRows);
-    out << "\nA: the flow drops. B: only the reliability drops. C: neither changes.\n";
+    out << "\nA: the flow drops. B: only the reliability drops. C: neither "
+        << (response.physics() == v1::PHYSICS_DC ? "drops" : "changes") << ".\n";
     const auto open = [](const v1::KeyEdge& row) {
       return !row.rank_proven() || !row.class_proven();
     };
@@ -104,23 +92,25 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
                                          "To",    "Class", ">Flow after",
                                          ">Lost", ">Risk", "Reliability after"};
     if (any_cut_off) headings.emplace_back("Loads cut off");
+    const bool any_binds = AnyBinds(response.edges());
+    if (any_binds) headings.emplace_back("Full branches");
     Table table(std::move(headings));
     const NetworkIndex index(request_.network());
     for (const v1::KeyEdge& row : response.edges()) {
-      const v1::Edge& edge = index.edge(row.edge());
       std::vector<std::string> cells = {
           Marked(std::to_string(row.rank()), row.rank_proven()),
-          row.edge(),
-          index.NodeName(edge.from()),
-          index.NodeName(edge.to()),
+          row.is_group() ? "group " + row.edge() : row.edge(),
+          row.is_group() ? "" : index.From(row.edge()),
+          row.is_group() ? "" : index.To(row.edge()),
           Marked(v1::EdgeClass_Name(row.edge_class()).substr(sizeof("EDGE_CLASS")),
                  row.class_proven()),
-          AmountText(row.flow_after()),
-          AmountText(row.flow_lost()),
+          FlowText(row.flow_after(), response.physics()),
+          FlowText(row.flow_lost(), response.physics()),
           absl::StrFormat("%.4g", row.risk()),
           ReliabilityText(row.method(), row.log_reliability_after_lower(),
                           row.log_reliability_after_upper())};
       if (any_cut_off) cells.push_back(CutOffText(row.cut_off(), request_.network().unit()));
+      if (any_binds) cells.push_back(BindingText(row.binding(), index));
       table.Add(std::move(cells));
     }
     return table;

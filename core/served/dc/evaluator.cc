@@ -126,7 +126,9 @@ DcBase DcEvaluator::FindBase(const GridState& state, double demand, int steps) {
     at_base_ = false;
   }
   Finish();
-  DcBase base{power_, limits_.most};
+  DcBase base{.power = power_,
+              .most = limits_.most,
+              .fits = status_.ok() && settled_ != Settled::kByWholeProgram};
   for (int i = 0; i < system_.num_injectors(); ++i) {
     base.power[i] = std::clamp(power_[i], system_.Least(i, limits_), limits_.most[i]);
   }

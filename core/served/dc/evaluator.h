@@ -27,6 +27,7 @@ struct DcBase {
   std::vector<double> power;
   std::vector<double> most;   // The limits under which it was found.
   std::vector<double> flows;  // On the intact grid.
+  bool fits = false;  // The state that it was found for, with the flows that the factors give.
 };
 
 class DcEvaluator final : public ServedLoad {

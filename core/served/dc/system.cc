@@ -57,6 +57,14 @@ void DcSystem::AddInjectors(const Network& network) {
   intact_ = std::move(limits);
 }
 
+bool DcSystem::IsChangedBy(const GridState& state) const {
+  const auto matters = [&](EdgeId edge) {
+    return grid_.place(edge).part == DcGrid::Part::kBranch ||
+           (InjectorOf(edge) >= 0 && stated_[InjectorOf(edge)] > 0);
+  };
+  return !state.nodes_out.empty() || std::ranges::any_of(state.edges_out, matters);
+}
+
 void DcSystem::SetLimits(const EdgeSizes& sizes, DcLimits& limits) const {
   std::vector<double>& most = limits.most;
   most = stated_;

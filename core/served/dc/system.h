@@ -54,6 +54,10 @@ class DcSystem {
     return injectors_[injector].either_way ? -limits.most[injector] : 0;
   }
 
+  int InjectorOf(EdgeId edge) const { return injector_of_edge_[Index(edge)]; }
+  // False if all that `state` takes out is absent already, or an injector of size 0.
+  bool IsChangedBy(const GridState& state) const;
+
   const DcLimits& intact() const { return intact_; }
   void SetLimits(const EdgeSizes& sizes, DcLimits& limits) const;
 
