@@ -10,6 +10,7 @@
 #include "core/base/disjoint_sets.h"
 #include "core/base/random.h"
 #include "core/base/status.h"
+#include "core/network/relieve.h"
 
 namespace sureflow {
 namespace {
@@ -73,6 +74,22 @@ void RouteOnTree(std::vector<int> surplus, std::vector<Branch>& branches) {
   }
 }
 
+// Stronger branches have less reactance. Its draws are apart from those of the other figures.
+// Requires: the edges are the branches alone, and each node's id is its position from 1.
+void AddReactances(const std::vector<int>& surplus, uint64_t seed, NetworkSpec& spec) {
+  Random random(~seed);
+  std::vector<internal::SyntheticBranch> branches;
+  for (const EdgeSpec& edge : spec.edges) {
+    internal::SyntheticBranch branch{std::stoi(edge.from) - 1, std::stoi(edge.to) - 1,
+                                     *edge.capacity, random.Between(10, 20) / *edge.capacity};
+    const bool twin =
+        !branches.empty() && branches.back().from == branch.from && branches.back().to == branch.to;
+    branches.push_back(twin ? branches.back() : branch);
+  }
+  internal::Relieve(surplus, branches);
+  for (size_t i = 0; i < branches.size(); ++i) spec.edges[i].reactance = branches[i].reactance;
+}
+
 NetworkSpec GenerateGrid(int buses, uint64_t seed, bool supply) {
   Random random(seed);
   const int side = static_cast<int>(std::ceil(std::sqrt(buses)));
@@ -121,6 +138,8 @@ NetworkSpec GenerateGrid(int buses, uint64_t seed, bool supply) {
     spec.sinks = {NodeName(std::max_element(degree.end() - reach, degree.end()) - degree.begin())};
     return spec;
   }
+  AddReactances(surplus, seed, spec);
+  spec.nodes[std::ranges::max_element(output) - output.begin()].reference = true;
   for (int bus = 0, units = 0; bus < buses; ++bus) {
     const int count = output[bus] == 0 ? 0 : 1 + output[bus] / 400;
     for (int unit = 0; unit < count; ++unit) {
@@ -129,7 +148,8 @@ NetworkSpec GenerateGrid(int buses, uint64_t seed, bool supply) {
                             .to = NodeName(bus),
                             .capacity = output[bus] * random.Between(115, 170) / 100 / count + 1,
                             .chance = Chance::Working(random.Between(880, 990) / 1000.0),
-                            .kind = EdgeKind::kGenerator});
+                            .kind = EdgeKind::kGenerator,
+                            .scheduled = (output[bus] + unit) / count});
     }
   }
   for (int bus = 0; bus < buses; ++bus) {
@@ -214,10 +234,10 @@ absl::StatusOr<NetworkSpec> Generate(const Recipe& recipe) {
     return BadInput("the kind %s is unknown; use paper, random, layered, lattice, lines or supply",
                     Quoted(kind));
   }
-  const char* stray = recipe.nodes && !random && !grid     ? "--nodes"
-                      : recipe.edges && !random            ? "--edges"
-                      : recipe.layers && kind != "layered" ? "--layers"
-                      : recipe.width && (random || grid)   ? "--width"
+  const char* stray = recipe.nodes && !random && !grid     ? "`nodes`"
+                      : recipe.edges && !random            ? "`edges`"
+                      : recipe.layers && kind != "layered" ? "`layers`"
+                      : recipe.width && (random || grid)   ? "`width`"
                                                            : nullptr;
   if (stray != nullptr) return BadInput("%s does not apply to %s; leave it out", stray, kind);
   const auto size = [](const char* flag, int64_t value, int64_t least,
@@ -226,20 +246,20 @@ absl::StatusOr<NetworkSpec> Generate(const Recipe& recipe) {
     return BadInput("%s is %d; use %d to %d", flag, value, least, most);
   };
   if (!random && !grid) {
-    SUREFLOW_ASSIGN_OR_RETURN(const int width, size("--width", recipe.width.value_or(8), 2, 1000));
+    SUREFLOW_ASSIGN_OR_RETURN(const int width, size("`width`", recipe.width.value_or(8), 2, 1000));
     if (kind == "lattice") return GenerateLattice(width);
     SUREFLOW_ASSIGN_OR_RETURN(const int layers,
-                              size("--layers", recipe.layers.value_or(8), 1, 1000));
+                              size("`layers`", recipe.layers.value_or(8), 1, 1000));
     return GenerateLayered(layers, width, recipe.seed);
   }
   SUREFLOW_ASSIGN_OR_RETURN(
       const int64_t nodes,
-      size("--nodes", recipe.nodes.value_or(kind == "paper" ? 14 : 100), 2, kMost));
+      size("`nodes`", recipe.nodes.value_or(kind == "paper" ? 14 : 100), 2, kMost));
   if (grid) return GenerateGrid(nodes, recipe.seed, kind == "supply");
   const int64_t most = std::min((nodes - 1) * (nodes - 2) + 1, 4 * kMost);
   const int64_t usual = std::min(kind == "paper" ? 2 * nodes - 2 : 6 * nodes, most);
   SUREFLOW_ASSIGN_OR_RETURN(const int edges,
-                            size("--edges", recipe.edges.value_or(usual), nodes - 1, most));
+                            size("`edges`", recipe.edges.value_or(usual), nodes - 1, most));
   return GenerateRandom(nodes, edges, recipe.seed);
 }
 

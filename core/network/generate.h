@@ -28,7 +28,8 @@ NetworkSpec GenerateLattice(int side);
 // The terminals are two distant meshed buses. Requires: buses >= 2.
 NetworkSpec GenerateLines(int buses, uint64_t seed);
 
-// The same grid, with generators from GEN and loads into LOAD. It can serve all of its load.
+// The same grid, with generators from GEN and loads into LOAD. It can serve all of its load,
+// and has reactances, a reference bus and a schedule that overloads nothing under DC.
 NetworkSpec GenerateSupply(int buses, uint64_t seed);
 
 // A user's request for one of the above. Sizes that are unset take a small default.

@@ -49,9 +49,9 @@ TEST(GenerateTest, TinyGridsAreValid) {
 
 TEST(GenerateTest, RefusesSizesThatDoNotFit) {
   EXPECT_EQ(Generate({.kind = "random", .nodes = 4, .edges = 8}).status().message(),
-            "--edges is 8; use 3 to 7");
+            "`edges` is 8; use 3 to 7");
   EXPECT_EQ(Generate({.kind = "lattice", .nodes = 9}).status().message(),
-            "--nodes does not apply to lattice; leave it out");
+            "`nodes` does not apply to lattice; leave it out");
 }
 
 }  // namespace

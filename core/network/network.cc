@@ -6,46 +6,14 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "core/base/status.h"
+#include "core/network/element_faults.h"
 #include "core/network/names.h"
+#include "core/network/no_limit.h"
 
 namespace sureflow {
 namespace {
 
 constexpr Chance kAbsent{0, 1};
-
-// What is wrong with an element's figures, or nothing.
-template <typename Spec>
-std::string FaultIn(const Spec& element) {
-  if (element.capacity && !(*element.capacity >= 0)) {
-    return "capacity is " + Decimal(*element.capacity) + "; use 0 or more, or inf for unlimited";
-  }
-  if (element.chance && !element.chance->valid()) {
-    const std::string up = Decimal(element.chance->up);
-    const std::string down = Decimal(element.chance->down);
-    return "probability is " + up + " (failure probability " + down + "); use a value in [0, 1]";
-  }
-  return "";
-}
-
-// What is wrong with an edge's partial states, or nothing.
-std::string FaultInStates(const EdgeSpec& edge) {
-  double total = 0;
-  for (const StateSpec& state : edge.states) {
-    if (!(state.capacity > 0 && state.capacity < edge.capacity.value_or(HUGE_VAL))) {
-      return "a partial state's capacity is " + Decimal(state.capacity) +
-             "; use more than 0 and less than the edge's own";
-    }
-    if (!(state.probability >= 0 && state.probability <= 1)) {
-      return "a partial state's probability is " + Decimal(state.probability) +
-             "; use a value in [0, 1]";
-    }
-    total += state.probability;
-  }
-  const double works = edge.chance.value_or(Chance()).up;
-  if (total <= works * (1 + 1e-12)) return "";
-  return "its partial states add up to " + Decimal(total) + ", more than its probability of " +
-         "working, " + Decimal(works) + "; lower them";
-}
 
 template <typename Id>
 void SortWithoutRepeats(std::vector<Id>& ids) {
@@ -97,12 +65,8 @@ class Network::Builder {
         return BadInput("%s repeats the id of nodes[%d]; give each node its own", NodePlace(i),
                         Index(first->second));
       }
-      if (const std::string fault = FaultIn(node); !fault.empty()) {
+      if (const std::string fault = internal::FaultIn(node); !fault.empty()) {
         return BadInput("%s: %s", NodePlace(i), fault);
-      }
-      if (node.position && !(std::isfinite(node.position->x) && std::isfinite(node.position->y))) {
-        return BadInput("%s: position is (%s, %s); use finite numbers or leave it out",
-                        NodePlace(i), Decimal(node.position->x), Decimal(node.position->y));
       }
       net_.nodes_.push_back(
           {.chance = ChanceOf(node), .kind = node.kind, .no_transit = node.no_transit});
@@ -133,21 +97,10 @@ class Network::Builder {
             EdgePlace(i), Index(first->second));
       }
       if (edge.from.empty() || edge.to.empty()) {
-        return BadInput("%s: `%s` is empty; name the node at that end", EdgePlace(i),
+        return BadInput("%s: \"%s\" is empty; name the node at that end", EdgePlace(i),
                         edge.from.empty() ? "from" : "to");
       }
-      if (const std::string fault = FaultIn(edge); !fault.empty()) {
-        return BadInput("%s: %s", EdgePlace(i), fault);
-      }
-      if (edge.cost && !(*edge.cost >= 0 && std::isfinite(*edge.cost))) {
-        return BadInput("%s: cost is %s; use a finite number, 0 or more", EdgePlace(i),
-                        Decimal(*edge.cost));
-      }
-      if (edge.delay && !(*edge.delay >= 0 && std::isfinite(*edge.delay))) {
-        return BadInput("%s: delay is %s; use a finite number, 0 or more", EdgePlace(i),
-                        Decimal(*edge.delay));
-      }
-      if (const std::string fault = FaultInStates(edge); !fault.empty()) {
+      if (const std::string fault = internal::FaultIn(edge); !fault.empty()) {
         return BadInput("%s: %s", EdgePlace(i), fault);
       }
       net_.edges_.push_back({.from = NodeNamed(edge.from),
@@ -236,6 +189,10 @@ class Network::Builder {
       }
       SortWithoutRepeats(group.edges);
       SortWithoutRepeats(group.nodes);
+      if (group.chance.up == 0) {
+        for (const EdgeId id : group.edges) net_.edges_[Index(id)].chance = kAbsent;
+        for (const NodeId id : group.nodes) net_.nodes_[Index(id)].chance = kAbsent;
+      }
       net_.groups_.push_back(std::move(group));
     }
     KeepWarningsOf(names);
@@ -246,10 +203,20 @@ class Network::Builder {
     for (size_t i = 0; i < spec_.edges.size(); ++i) {
       if (spec_.edges[i].states.empty() || net_.edges_[i].chance.up == 0) continue;
       std::vector<PartialState>& states = net_.states_[EdgeId(i)];
+      Edge& edge = net_.edges_[i];
+      double in_full = edge.chance.up;
       for (const StateSpec& state : spec_.edges[i].states) {
+        if (state.probability == 0 || state.capacity >= no_limit_) continue;
         states.push_back({net_.scale_.ToAmount(state.capacity), state.probability});
+        in_full -= state.probability;
       }
       std::ranges::sort(states, {}, &PartialState::capacity);
+      // An edge that is always derated has its best state as its capacity.
+      if (in_full <= 1e-12 * edge.chance.up) {
+        edge.capacity = states.back().capacity;
+        while (!states.empty() && states.back().capacity == edge.capacity) states.pop_back();
+      }
+      if (states.empty()) net_.states_.erase(EdgeId(i));
     }
   }
 
@@ -311,7 +278,15 @@ class Network::Builder {
       for (const StateSpec& state : edge.states) collect(state.capacity);
     }
     collect(spec_.demand);
-    const std::optional<Scale> scale = Scale::For(values);
+    std::optional<Scale> scale = Scale::For(values);
+    if (!scale || scale->rounded()) {
+      no_limit_ = internal::LeastThatLimitsNothing(net_, values).value_or(HUGE_VAL);
+    }
+    if (std::erase_if(values, [&](double value) { return value >= no_limit_; }) > 0) {
+      scale = Scale::For(values);
+      net_.warnings_.push_back("capacities of " + Decimal(no_limit_) +
+                               " and more are taken as unlimited, which changes no flow");
+    }
     if (!scale) {
       const auto [smallest, largest] = std::ranges::minmax(values);
       return BadInput(
@@ -321,7 +296,7 @@ class Network::Builder {
     }
     net_.scale_ = *scale;
     const auto amount = [&](std::optional<double> value) {
-      return value ? scale->ToAmount(*value) : kUnlimited;
+      return value && *value < no_limit_ ? scale->ToAmount(*value) : kUnlimited;
     };
     for (size_t i = 0; i < spec_.nodes.size(); ++i) {
       net_.nodes_[i].capacity = amount(spec_.nodes[i].capacity);
@@ -349,6 +324,7 @@ class Network::Builder {
   }
 
   Needs needs_;
+  double no_limit_ = HUGE_VAL;  // Capacities from here on are unlimited.
   Network net_;
   NetworkSpec& spec_ = net_.spec_;
 };

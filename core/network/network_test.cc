@@ -31,8 +31,8 @@ TEST(NetworkTest, NamesThePlaceAndTheValueOfBadInput) {
   EXPECT_ERROR(spec.edges[0].chance = Chance::Working(1.5), "probability is 1.5");
   EXPECT_ERROR(spec.edges[0].chance.reset(), "`outages`");
   EXPECT_ERROR(spec.edges[0].id = "e2", "repeats the id of edges[0]");
-  EXPECT_ERROR(spec.edges[0].to = "", "`to` is empty");
-  EXPECT_ERROR(spec.edges[0].capacity = 1e30, "overflow: 1e+30 at edges[0]");
+  EXPECT_ERROR(spec.edges[0].to = "", "\"to\" is empty");
+  EXPECT_ERROR(spec.demand = spec.edges[0].capacity = 1e30, "overflow: 1e+30 at edges[0]");
   EXPECT_ERROR(spec.nodes.resize(2, NodeSpec{.id = "v"}), "repeats the id of nodes[0]");
   EXPECT_ERROR(spec.demand = -2, "demand is -2");
   EXPECT_ERROR(spec.sources = {"a\nb\xff"}, "\"a\\x0ab\\xff\"");
