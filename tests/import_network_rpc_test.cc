@@ -1,5 +1,7 @@
 #include <google/protobuf/util/json_util.h>
 
+#include <cmath>
+
 #include "core/formats/test_support.h"
 #include "core/network/generate.h"
 #include "sureflow/v1/import_network.pb.h"
@@ -86,9 +88,9 @@ TEST_F(ImportNetworkRpcTest, NativeJsonRefusesWhatProtobufLetsPass) {
       {"{\"edges\": [{\n\"probability\": 1.5\n}]}", "line 2: edges[0].probability is 1.5"},
       {R"({"edges": [{"probability": 1, "failure_probability": 0}]})", "as well as probability"},
       {R"({"edges": [{"directed": false}]})", "\"directed\" is no field of Edge"},
-      {R"({"edges": [{"capacity": Infinity}]})", "in quotation marks"},
+      {R"({"edges": [{"capacity": inf}]})", "in quotation marks"},
       {R"([{"from": "a"}])", "the file is a list"},
-      {R"({"edges": [{"from": "a"}]})", "input: edges[0] (\"e1\"): `to` is empty"},
+      {R"({"edges": [{"from": "a"}]})", "input: edges[0] (\"e1\"): \"to\" is empty"},
   };
   for (const auto& [text, message] : cases) {
     const absl::Status status = Send(text).status();
@@ -96,6 +98,27 @@ TEST_F(ImportNetworkRpcTest, NativeJsonRefusesWhatProtobufLetsPass) {
     EXPECT_TRUE(Has(std::string(status.message()), message));
   }
   EXPECT_TRUE(Send(R"({"edges": [{"from": 1, "to": 2}]})").ok());
+}
+
+TEST_F(ImportNetworkRpcTest, NativeJsonTakesPythonsInfinity) {
+  const auto response =
+      Send(R"({"edges": [{"from": "\"Infinity", "to": "b", "capacity": Infinity}]})");
+  ASSERT_TRUE(response.ok()) << response.status();
+  EXPECT_EQ(response->network().edges(0).from(), "\"Infinity");
+  EXPECT_EQ(response->network().edges(0).capacity(), HUGE_VAL);
+}
+
+TEST_F(ImportNetworkRpcTest, AppliesTablesToALoadedNetwork) {
+  *request_.mutable_network() = Send("id,from,to\nx,a,b\ny,b,c\n")->network();
+  request_.add_without("c-b");
+  request_.add_groups()->set_content("group,id,FOR\nduct,x,0.1\n");
+  request_.mutable_periods()->set_content("time,x\n2026-01-01 00:00,4\n");
+  const auto response = Send("");
+  ASSERT_TRUE(response.ok()) << response.status();
+  EXPECT_TRUE(response->network().edges(1).out_of_service());
+  EXPECT_EQ(response->groups(), 1);
+  EXPECT_EQ(response->periods().columns(0).capacities(0), 4);
+  EXPECT_TRUE(absl::IsInvalidArgument(Send("from,to\na,b").status()));
 }
 
 }  // namespace

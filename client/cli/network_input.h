@@ -44,9 +44,6 @@ class NetworkInput {
   // Puts them before a response's own `warnings`.
   void AddWarningsTo(google::protobuf::Message& response) const;
 
-  // Every path that a flag names.
-  std::vector<std::string> paths() const;
-
  private:
   struct Given;
   std::unique_ptr<Given> given_;

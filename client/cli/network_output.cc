@@ -2,14 +2,13 @@
 
 #include <google/protobuf/util/json_util.h>
 
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
+#include <ostream>
 
+#include "client/cli/output_files.h"
 #include "core/formats/text.h"
 #include "core/formats/write.h"
-#include "server/convert/network.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
 namespace {
@@ -26,30 +25,17 @@ Written WriteJson(const NetworkSpec& spec) {
   return written;
 }
 
-bool SameFile(const std::string& a, const std::string& b) {
-  std::error_code missing;
-  return a == b || fs::equivalent(a, b, missing);
-}
-
-absl::Status Save(const std::string& path, const std::string& text) {
-  std::ofstream file(path, std::ios::binary);
-  file << text;
-  file.close();
-  if (file) return absl::OkStatus();
-  return absl::DataLossError(absl::StrFormat("cannot write %s: %s", path, std::strerror(errno)));
-}
-
 }  // namespace
 
 void NetworkOutput::Declare(Flags& flags) {
-  flags.Text("-o,--output", "The file to write (default: standard output)",
-             [this](const std::string& path) {
-               if (path != "-") path_ = path;
-             });
+  flags.OutputFile("-o,--output", "The file to write (default: standard output)",
+                   [this](const std::string& path) {
+                     if (path != "-") path_ = path;
+                   });
   flags.Choice("--to", "Default: by the ending of --output, or csv", {"csv", "json", "graphml"},
                Into(format_));
-  flags.Text("--nodes-output", "With csv: also write the table of nodes, for --nodes",
-             Into(nodes_path_));
+  flags.OutputFile("--nodes-output", "With csv: also write the table of nodes, for --nodes",
+                   Into(nodes_path_));
 }
 
 absl::StatusOr<std::string> NetworkOutput::Format(const Session& session) const {
@@ -65,31 +51,21 @@ absl::StatusOr<std::string> NetworkOutput::Format(const Session& session) const 
       Quoted(ending));
 }
 
-absl::StatusOr<std::vector<std::string>> NetworkOutput::Write(
-    const NetworkSpec& spec, const Session& session, const std::vector<std::string>& inputs,
-    std::ostream& out) const {
+absl::StatusOr<std::vector<std::string>> NetworkOutput::Write(const NetworkSpec& spec,
+                                                              const Session& session,
+                                                              std::ostream& out) const {
   SUREFLOW_ASSIGN_OR_RETURN(const std::string format, Format(session));
   if (nodes_path_ && format != "csv")
     return BadInput("%s holds its nodes itself; leave out --nodes-output", format);
-  std::vector<std::string> taken = inputs;
-  for (const std::optional<std::string>& path : {path_, nodes_path_}) {
-    if (!path) continue;
-    for (const std::string& other : taken) {
-      if (SameFile(*path, other))
-        return BadInput("%s is named twice and would be overwritten; choose another name", *path);
-    }
-    taken.push_back(*path);
-  }
   SUREFLOW_ASSIGN_OR_RETURN(const Written written, format == "json" ? WriteJson(spec)
                                                    : format == "csv"
                                                        ? WriteCsv(spec, nodes_path_.has_value())
                                                        : WriteGraphml(spec));
-  if (path_) {
-    SUREFLOW_RETURN_IF_ERROR(Save(*path_, written.text));
-  } else {
-    out << written.text;
-  }
-  if (nodes_path_) SUREFLOW_RETURN_IF_ERROR(Save(*nodes_path_, written.node_table));
+  std::vector<FileToWrite> files;
+  if (path_) files.push_back({*path_, written.text});
+  if (nodes_path_) files.push_back({*nodes_path_, written.node_table});
+  SUREFLOW_RETURN_IF_ERROR(WriteWhole(files));
+  if (!path_) out << written.text;
   return written.losses;
 }
 

@@ -15,9 +15,8 @@ class NetworkOutput {
  public:
   void Declare(Flags& flags);
 
-  // Returns what the files written do not hold. It refuses to replace one of `inputs`.
+  // Returns what the files written do not hold.
   absl::StatusOr<std::vector<std::string>> Write(const NetworkSpec& spec, const Session& session,
-                                                 const std::vector<std::string>& inputs,
                                                  std::ostream& out) const;
 
  private:

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <unordered_map>
-#include <unordered_set>
 
 #include "core/formats/decode.h"
 #include "core/formats/tables/elements.h"
+#include "core/formats/tables/groups.h"
 #include "core/formats/tables/outages.h"
+#include "core/formats/tables/states.h"
+#include "core/formats/tables/units.h"
 #include "core/formats/text.h"
+#include "core/network/names.h"
 
 namespace sureflow {
 namespace {
@@ -40,12 +43,12 @@ void MakeUndirected(NetworkSpec& spec, Reading& reading) {
     }
     changed += std::exchange(edge.directed, false);
   }
-  reading.Note("--undirected changed %s", Counted(changed, "edge"));
+  reading.Note("`undirected` changed %s", Counted(changed, "edge"));
 }
 
 void FillCapacities(NetworkSpec& spec, double capacity, Reading& reading) {
   if (!(capacity >= 0)) {
-    reading.Fail(0, "--capacity is %s; use 0 or more, or inf for unlimited", Decimal(capacity));
+    reading.Fail(0, "`capacity` is %s; use 0 or more, or inf for unlimited", Decimal(capacity));
   }
   int filled = 0;
   for (EdgeSpec& edge : spec.edges) {
@@ -54,7 +57,7 @@ void FillCapacities(NetworkSpec& spec, double capacity, Reading& reading) {
     ++filled;
   }
   if (filled == 0) {
-    reading.Warn("--capacity changed nothing, since every edge has a capacity or is unlimited");
+    reading.Warn("`capacity` changed nothing, since every edge has a capacity or is unlimited");
   } else {
     reading.Assume("capacity %s for %s with none", Decimal(capacity), Counted(filled, "edge"));
   }
@@ -96,7 +99,7 @@ void ApplyProfile(NetworkSpec& spec, const std::string& profile, Reading& readin
                                                             : 0.9995);
   });
   if (filled == 0) {
-    reading.Warn("--outages ieee-rts changed nothing, since every edge has a probability");
+    reading.Warn("the profile ieee-rts changed nothing, since every edge has a probability");
     return;
   }
   reading.Assume(
@@ -108,67 +111,124 @@ void ApplyProfile(NetworkSpec& spec, const std::string& profile, Reading& readin
 void ApplyProbability(NetworkSpec& spec, double probability, Reading& reading) {
   const Chance chance = Chance::Working(probability);
   if (!chance.valid()) {
-    reading.Fail(0, "--probability is %s; use a value in [0, 1]", Decimal(probability));
+    reading.Fail(0, "`probability` is %s; use a value in [0, 1]", Decimal(probability));
   }
   const int filled = FillChances(spec, [&](EdgeKind) { return chance; });
   if (filled == 0) {
-    reading.Warn("--probability changed nothing, since every edge has a probability");
+    reading.Warn("`probability` changed nothing, since every edge has a probability");
   } else {
     reading.Assume("probability %s for %s with none", Decimal(probability),
                    Counted(filled, "element"));
   }
 }
 
-// An id means an edge if there is one, and a node otherwise; "node:" before it means a node.
-void TakeOut(NetworkSpec& spec, const std::vector<std::string>& ids, Reading& reading) {
-  ListAllNodes(spec, reading);
-  std::unordered_map<std::string, bool*> flag_of;
-  for (size_t i = 0; i < spec.edges.size(); ++i) {
-    flag_of.try_emplace(EdgeIdOf(spec.edges[i], i), &spec.edges[i].out_of_service);
+void ConvertCapacities(NetworkSpec& spec, const std::string& unit, Reading& reading) {
+  const std::optional<double> factor = internal::FactorBetween(spec.unit, unit);
+  if (!factor) {
+    reading.Fail(0, "capacities are in %s, and those of the network in %s; use one unit",
+                 Quoted(spec.unit), Quoted(unit));
   }
-  std::unordered_set<std::string> shared;
+  const auto convert = [&](std::optional<double>& value) {
+    if (value) value = internal::Rescaled(*value, *factor);
+  };
   for (NodeSpec& node : spec.nodes) {
+    convert(node.capacity);
+    node.shunt = internal::Rescaled(node.shunt, *factor);
+  }
+  for (EdgeSpec& edge : spec.edges) {
+    for (auto* value : {&edge.capacity, &edge.emergency_capacity, &edge.scheduled}) convert(*value);
+    edge.minimum = internal::Rescaled(edge.minimum, *factor);
+    for (StateSpec& state : edge.states)
+      state.capacity = internal::Rescaled(state.capacity, *factor);
+  }
+  convert(spec.demand);
+  spec.unit = unit;
+}
+
+// A group stands for all its members.
+void TakeOut(NetworkSpec& spec, const std::vector<std::string>& typed, Reading& reading) {
+  using internal::Named;
+  constexpr size_t kMostNamed = 20;
+  ListAllNodes(spec, reading);
+  internal::Names names(spec);
+  const auto take_out = [&](const std::string& name, int kinds) {
     reading.Poll();
-    if (!flag_of.try_emplace(node.id, &node.out_of_service).second) shared.insert(node.id);
-    flag_of.try_emplace("node:" + node.id, &node.out_of_service);
-  }
+    const absl::StatusOr<Named> found = names.One(name, kinds, "`without`");
+    if (!found.ok()) reading.Fail(0, "%s", found.status().message());
+    if (found->kind == Named::kEdge) spec.edges[found->index].out_of_service = true;
+    if (found->kind == Named::kNode) spec.nodes[found->index].out_of_service = true;
+    return *found;
+  };
   std::vector<std::string> named;
-  for (const std::string& id : ids) {
-    const auto flag = flag_of.find(id);
-    if (flag == flag_of.end()) {
-      reading.Fail(0, "--without names %s, which is no edge or node here; `convert` lists the ids",
-                   Quoted(id));
+  for (const std::string& name : typed) {
+    const Named found = take_out(name, Named::kEdge | Named::kNode | Named::kGroup);
+    if (found.kind == Named::kGroup) {
+      for (const std::string& id : spec.groups[found.index].edges) take_out(id, Named::kEdge);
+      for (const std::string& id : spec.groups[found.index].nodes) take_out(id, Named::kNode);
     }
-    if (shared.contains(id)) {
-      reading.Warn("--without took %s as the edge; write node: before it for the node", Quoted(id));
-    }
-    *flag->second = true;
-    if (named.size() <= 20) named.push_back(named.size() < 20 ? id : "and more");
+    const std::string id = names.IdOf(found);
+    if (named.size() < kMostNamed)
+      named.push_back(name.ends_with(":" + id) || name == id ? name : id + " (" + name + ")");
   }
+  if (typed.size() > kMostNamed) named.emplace_back("and more");
+  for (const std::string& warning : names.warnings()) reading.Warn("%s", warning);
   reading.Assume("out of service now: %s", Join(named));
+}
+
+// Labels become ids. A name that means nothing is left for the question that needs terminals.
+void SetTerminals(NetworkSpec& spec, Reading& reading) {
+  internal::Names names(spec);
+  const auto set = [&](const std::vector<std::string>& typed, const char* what,
+                       std::vector<std::string>& terminals) {
+    if (typed.empty()) return;
+    terminals = typed;
+    for (std::string& name : terminals) {
+      reading.Poll();
+      const auto matches = names.Find(name, internal::Named::kNode, what);
+      if (matches.size() == 1) name = names.IdOf(matches[0]);
+    }
+  };
+  const auto has_label = [](const NodeSpec& node) { return !node.label.empty(); };
+  if (std::ranges::any_of(spec.nodes, has_label)) ListAllNodes(spec, reading);
+  set(reading.options().sources, "`sources`", spec.sources);
+  set(reading.options().sinks, "`sinks`", spec.sinks);
+  for (const std::string& warning : names.warnings()) reading.Warn("%s", warning);
 }
 
 }  // namespace
 
 void Adjust(NetworkSpec& spec, Reading& reading) {
   const ImportOptions& options = reading.options();
+  if (!options.unit.empty() && !spec.unit.empty()) ConvertCapacities(spec, options.unit, reading);
+  std::vector<std::string> meant_groups;
+  if (reading.report().format == Format::kJson) {
+    for (const GroupSpec& group : spec.groups) meant_groups.push_back(group.id);
+  }
   if (options.nodes) {
     Reading table = reading.Of(*options.nodes);
-    ReadNodeTable(Decode(table), table, spec);
+    ReadNodeTable(internal::DecodeSheet(table, internal::NodeSheet(table)), table, spec);
   }
   RecogniseGrid(spec, options.undirected);
   if (options.undirected) MakeUndirected(spec, reading);
   if (options.capacity) FillCapacities(spec, *options.capacity, reading);
-  if (options.outages) {
-    Reading table = reading.Of(*options.outages);
-    ReadOutageTable(Decode(table), table, spec);
+  for (std::string& id : internal::ReadGroupTables(options.groups, reading, spec)) {
+    meant_groups.push_back(std::move(id));
   }
+  std::vector<InputFile> outages = options.more_outages;
+  if (options.outages) outages.insert(outages.begin(), *options.outages);
+  internal::ReadOutageTables(outages, reading, spec);
+  if (options.candidates && !spec.groups.empty()) {
+    reading.Warn("%s: the column \"group\" is ignored, since new edges are in no group",
+                 reading.file().name);
+    spec.groups.clear();
+  }
+  internal::DropMereCategories(meant_groups, reading, spec);
   if (!options.outage_profile.empty()) ApplyProfile(spec, options.outage_profile, reading);
   if (options.probability) ApplyProbability(spec, *options.probability, reading);
   FillChances(spec, [](EdgeKind) { return std::nullopt; });
+  internal::ReadStateTables(options.states, reading, spec);
   if (!options.without.empty()) TakeOut(spec, options.without, reading);
-  if (!options.sources.empty()) spec.sources = options.sources;
-  if (!options.sinks.empty()) spec.sinks = options.sinks;
+  if (!options.sources.empty() || !options.sinks.empty()) SetTerminals(spec, reading);
 }
 
 }  // namespace sureflow

@@ -8,6 +8,7 @@
 #include <memory>
 
 #include "core/base/utf8.h"
+#include "core/formats/foreign.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -44,19 +45,6 @@ Converted ToUtf8(std::string_view bytes, const std::string& encoding, Reading& r
   }
   result.complete = IsUtf8(result.text);
   return result;
-}
-
-void RefuseKnownBinary(std::string_view bytes, const Reading& reading) {
-  static constexpr std::pair<std::string_view, const char*> kKinds[] = {
-      {"PK\3\4", "a workbook or a ZIP archive; save the sheet as CSV, or unpack the archive"},
-      {"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-      {"\x1f\x8b", "compressed with gzip; unpack it first"},
-      {"MATLAB 5.0 MAT", "a MAT-file; write it as a .m file with MATPOWER's savecase"},
-      {"\x89HDF", "netCDF or HDF5; write it with PyPSA's export_to_csv_folder"},
-  };
-  for (const auto& [mark, kind] : kKinds) {
-    if (bytes.starts_with(mark)) reading.Fail(0, "this is %s", kind);
-  }
 }
 
 // UTF-16 or UTF-32, by a byte-order mark or by where the zero bytes of ASCII characters fall.
@@ -149,11 +137,15 @@ std::string_view FirstForeignWord(std::string_view text) {
 
 }  // namespace
 
-std::string Decode(Reading& reading) {
-  const std::string_view bytes = reading.file().bytes;
-  reading.Limit(0, bytes.size(), kMaxFileBytes, "bytes");
+std::string Decode(Reading& reading) { return internal::DecodeSheet(reading, {}); }
+
+std::string internal::DecodeSheet(Reading& reading, const SheetWanted& wanted) {
+  return DecodeBytes(Unpack(reading, wanted, /*folder_allowed=*/false).bytes, reading);
+}
+
+std::string internal::DecodeBytes(std::string_view bytes, Reading& reading) {
   reading.Hold(bytes.size());
-  RefuseKnownBinary(bytes, reading);
+  RefuseForeign(bytes, reading);
   std::string encoding = WideEncoding(bytes);
   if (const size_t zero = bytes.find('\0'); encoding.empty() && zero != std::string_view::npos) {
     reading.Fail(LineAt(bytes, zero), "a zero byte shows that this is not text; save it as text");
@@ -172,13 +164,13 @@ std::string Decode(Reading& reading) {
   if (!result.complete || Contains(result.text, "\0"sv)) {
     reading.Fail(LineAt(result.text, result.text.find('\0')),
                  "the text is not valid %s; save it as UTF-8, or name its code page with "
-                 "--encoding",
+                 "`encoding`",
                  Quoted(encoding));
   }
   if (guessed) {
     reading.Warn(
-        "%s is not Unicode and was read as %s, which gives %s; if that is wrong, pass "
-        "--encoding",
+        "%s is not Unicode and was read as %s, which gives %s; if that is wrong, set "
+        "`encoding`",
         reading.file().name, encoding, Quoted(FirstForeignWord(result.text)));
   }
   return std::move(result.text);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/formats/graphs/networkx.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -40,9 +41,11 @@ Format DetectFormat(std::string_view text) {
   text = Trim(text);
   const std::string_view start = text.substr(0, 1 << 18);
   if (text.starts_with('{') || After(start, "[").starts_with('{')) {
-    const bool pandapower = (Contains(text, "pandapowerNet") && Contains(text, "\"_class\"")) ||
-                            (Contains(text, "vn_kv") && !Contains(text, "\"edges\""));
-    return pandapower ? Format::kPandapower : Format::kJson;
+    const bool pandapower =
+        (Contains(text, "pandapowerNet") && Contains(text, "\"_class\"")) ||
+        (Contains(text, "vn_kv") && !Contains(text, "\"edges\"") && !Contains(text, "\"links\""));
+    if (pandapower) return Format::kPandapower;
+    return internal::LooksLikeNodeLink(text) ? Format::kNodeLink : Format::kJson;
   }
   Lines lines(start);
   bool first = true;

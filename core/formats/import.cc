@@ -3,11 +3,13 @@
 #include "core/formats/adjust.h"
 #include "core/formats/decode.h"
 #include "core/formats/detect.h"
+#include "core/formats/graphs/networkx.h"
 #include "core/formats/graphs/readers.h"
 #include "core/formats/grids/grid.h"
 #include "core/formats/lookalikes.h"
 #include "core/formats/reading.h"
 #include "core/formats/tables/elements.h"
+#include "core/formats/tables/period_table.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -41,6 +43,10 @@ NetworkSpec ReadText(Format format, std::string_view text, Reading& reading) {
       return ReadTntp(text, reading);
     case Format::kSndlib:
       return ReadSndlib(text, reading);
+    case Format::kNodeLink:
+      return internal::ReadNodeLink(text, reading);
+    case Format::kEdgeList:
+      return internal::ReadEdgeList(text, reading);
     default:
       return ReadEdgeTable(text, reading);
   }
@@ -48,33 +54,99 @@ NetworkSpec ReadText(Format format, std::string_view text, Reading& reading) {
 
 void RefuseStrayOptions(Format format, const Reading& reading) {
   const ImportOptions& options = reading.options();
-  const bool graph = format == Format::kGml || format == Format::kGraphml;
-  const auto check = [&](bool given, bool applies, const char* flag) {
+  const bool graph =
+      format == Format::kGml || format == Format::kGraphml || format == Format::kNodeLink;
+  const bool table =
+      format == Format::kCsv || format == Format::kXlsx || format == Format::kEdgeList;
+  const auto check = [&](bool given, bool applies, const char* option) {
     if (given && !applies) {
-      reading.Fail(0, "%s does not apply to the format %s; leave it out", flag, FormatName(format));
+      reading.Fail(0, "%s does not apply to the format %s; leave it out", option,
+                   FormatName(format));
     }
   };
-  check(!options.snapshot.empty(), format == Format::kPypsa, "--snapshot");
-  check(options.module.has_value(), format == Format::kSndlib, "--module");
-  check(!reading.file().columns.empty(), graph || format == Format::kCsv, "--column");
-  check(!options.node_attributes.empty(), graph, "--node-column without --nodes");
+  check(!options.snapshot.empty(), format == Format::kPypsa, "`snapshot`");
+  check(options.module.has_value(), format == Format::kSndlib, "`module`");
+  check(!reading.file().columns.empty(), graph || table, "`columns`");
+  check(!options.node_attributes.empty(), graph, "`node_attributes` without `nodes`");
+}
+
+NetworkSpec ReadFolder(const std::vector<InputFile>& files, Reading& reading) {
+  Format& format = reading.report().format;
+  if (format != Format::kDetect && format != Format::kPypsa) {
+    reading.Fail(0, "only PyPSA networks consist of several files; send one");
+  }
+  format = Format::kPypsa;
+  RefuseStrayOptions(format, reading);
+  return ToNetwork(ReadPypsa(files, reading), reading);
 }
 
 NetworkSpec ReadFiles(const std::vector<InputFile>& files, Reading& reading) {
   Format& format = reading.report().format = reading.options().format;
-  if (format == Format::kDetect && files.size() > 1) format = Format::kPypsa;
-  if (format == Format::kPypsa) {
-    RefuseStrayOptions(format, reading);
-    return ToNetwork(ReadPypsa(files, reading), reading);
+  if (files.size() > 1) return ReadFolder(files, reading);
+  const internal::Unpacked unpacked =
+      internal::Unpack(reading, internal::EdgeSheet(reading), /*folder_allowed=*/true);
+  if (!unpacked.folder.empty()) return ReadFolder(unpacked.folder, reading);
+  if (format == Format::kPypsa) return ReadFolder(files, reading);
+  const std::string text = internal::DecodeBytes(unpacked.bytes, reading);
+  if (Trim(text).empty())
+    reading.Fail(0, "the %s is empty", reading.in_workbook() ? "sheet" : "file");
+  if (reading.in_workbook() && (format == Format::kDetect || format == Format::kCsv)) {
+    format = Format::kXlsx;
+  } else if (format == Format::kDetect) {
+    format = DetectFormat(text);
+    if (format == Format::kCsv && internal::LooksLikeEdgeList(text, reading)) {
+      format = Format::kEdgeList;
+    }
   }
-  if (files.size() > 1) reading.Fail(0, "only PyPSA networks consist of several files; send one");
-  const std::string text = Decode(reading);
-  if (Trim(text).empty()) reading.Fail(0, "the file is empty");
-  if (format == Format::kDetect) format = DetectFormat(text);
+  if (reading.in_workbook() != (format == Format::kXlsx)) {
+    reading.Fail(0, "`format` is %s, but this is %s workbook; leave it out", FormatName(format),
+                 reading.in_workbook() ? "a" : "no");
+  }
   RefuseStrayOptions(format, reading);
   NetworkSpec spec = ReadText(format, text, reading);
-  if (format == Format::kCsv || format == Format::kJson) WarnOfLookalikes(spec, reading);
+  if (format == Format::kCsv || format == Format::kJson || format == Format::kXlsx) {
+    WarnOfLookalikes(spec, reading);
+  }
   return spec;
+}
+
+// The tables that refer to the network, and come back beside it.
+void ReadCompanions(Reading& reading, Imported& imported) {
+  const ImportOptions& options = reading.options();
+  if (options.periods || options.list) ListAllNodes(imported.spec, reading);
+  if (options.periods) {
+    Reading table = reading.Of(*options.periods);
+    imported.periods = internal::ReadPeriodTable(table, imported.spec);
+  } else if (options.snapshots_as_periods && imported.periods.size() == 0) {
+    reading.Fail(0,
+                 "it has no periods of its own, as a PyPSA folder has; set `periods` to a table");
+  }
+}
+
+// `read` fills in the network.
+template <typename Read>
+absl::StatusOr<Imported> ImportWith(const InputFile& file, const ImportOptions& options,
+                                    const Budget& budget, const Read& read) {
+  ImportState state(options, budget);
+  Reading reading(file, state);
+  try {
+    Imported imported;
+    read(reading, imported);
+    state.network_is_workbook = reading.in_workbook();
+    Reading whole = reading.Of(file);
+    Adjust(imported.spec, whole);
+    ReadCompanions(whole, imported);
+    if (!options.sheet.empty() && !state.sheet_used) {
+      whole.Fail(0, "`sheet` names %s, but no file is a workbook that needs it; leave it out",
+                 Quoted(options.sheet));
+    }
+    std::vector<std::string>& assumptions = imported.spec.assumptions;
+    assumptions.insert(assumptions.end(), state.assumptions.begin(), state.assumptions.end());
+    imported.report = std::move(state.report);
+    return imported;
+  } catch (const Refusal& refusal) {
+    return refusal.status;
+  }
 }
 
 }  // namespace
@@ -93,22 +165,24 @@ absl::StatusOr<Format> FormatNamed(std::string_view name) {
 absl::StatusOr<Imported> Import(const std::vector<InputFile>& files, const ImportOptions& options,
                                 const Budget& budget) {
   if (files.empty()) return BadInput("no file was given; send one");
-  ImportState state(options, budget);
   // What concerns several files at once is said of their folder.
   const size_t slash = files[0].name.find_last_of("/\\");
   const InputFile folder{
       .name = slash == std::string::npos ? "the folder" : files[0].name.substr(0, slash),
       .columns = files[0].columns};
-  Reading reading(files.size() > 1 ? folder : files[0], state);
-  try {
-    NetworkSpec spec = ReadFiles(files, reading);
-    Adjust(spec, reading);
-    spec.assumptions.insert(spec.assumptions.end(), state.assumptions.begin(),
-                            state.assumptions.end());
-    return Imported{std::move(spec), std::move(state.report)};
-  } catch (const Refusal& refusal) {
-    return refusal.status;
-  }
+  return ImportWith(
+      files.size() > 1 ? folder : files[0], options, budget,
+      [&](Reading& reading, Imported& imported) { imported.spec = ReadFiles(files, reading); });
+}
+
+absl::StatusOr<Imported> ImportInto(NetworkSpec spec, const ImportOptions& options,
+                                    const Budget& budget) {
+  return ImportWith({.name = "the network"}, options, budget,
+                    [&](Reading& reading, Imported& imported) {
+                      reading.report().format = Format::kJson;
+                      RefuseStrayOptions(Format::kJson, reading);
+                      imported.spec = std::move(spec);
+                    });
 }
 
 }  // namespace sureflow

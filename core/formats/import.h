@@ -91,6 +91,7 @@ struct ImportOptions {
   std::optional<InputFile> list;        // A contingency list.
   // InputFile::sheet for the network if that is a workbook, and else for the tables that are.
   std::string sheet;
+  std::string unit;  // Capacities whose file names another unit are converted to this one.
 };
 
 struct TableReport {

@@ -36,9 +36,9 @@ TEST(ImportTest, EveryFormatSurvivesAMarkAndWindowsLineEnds) {
 
 TEST(ImportTest, RefusesWhatIsNoNetworkFile) {
   EXPECT_TRUE(Refused(Import(" \n"), "the file is empty"));
-  EXPECT_TRUE(Refused(Import("PK\3\4..."), "save the sheet as CSV"));
+  EXPECT_TRUE(Refused(Import("PK\3\4..."), "damaged or cut short"));
   EXPECT_TRUE(Refused(Import("from,to\na,b\nsome long text\0"s), "line 3: a zero byte"));
-  EXPECT_TRUE(Refused(Import("from,to\na,b", {.snapshot = "1"}), "--snapshot does not apply"));
+  EXPECT_TRUE(Refused(Import("from,to\na,b", {.snapshot = "1"}), "`snapshot` does not apply"));
   EXPECT_TRUE(Refused(Import("from,to\na,b", {.format = Format::kDimacs}), "line 1"));
 }
 
@@ -48,7 +48,7 @@ TEST(ImportTest, TakesElementsOutOfService) {
   EXPECT_EQ(Edges(imported), "x a>b ?; y c>d ?");
   EXPECT_TRUE(imported.spec.nodes.at(2).out_of_service);
   EXPECT_TRUE(Says(imported, "took \"b\" as the edge"));
-  EXPECT_TRUE(Refused(Import("from,to\na,b", {.without = {"z"}}), "--without names \"z\""));
+  EXPECT_TRUE(Refused(Import("from,to\na,b", {.without = {"z"}}), "`without` names \"z\""));
 }
 
 TEST(ImportTest, ADefaultProbabilityLeavesLoadsAndStatedFiguresAlone) {
@@ -58,7 +58,7 @@ TEST(ImportTest, ADefaultProbabilityLeavesLoadsAndStatedFiguresAlone) {
   EXPECT_EQ(imported.spec.edges[0].chance->up, 0.9);
   EXPECT_EQ(imported.spec.edges[1].chance->up, 0.5);
   EXPECT_FALSE(imported.spec.edges[2].chance);
-  EXPECT_TRUE(Refused(Import(text, {.probability = 90}), "--probability is 90"));
+  EXPECT_TRUE(Refused(Import(text, {.probability = 90}), "`probability` is 90"));
 }
 
 TEST(LimitsTest, CountsAndNestingAreRefusedAtOnce) {
@@ -138,9 +138,9 @@ TEST(WriteTest, SaysWhatACsvCannotHold) {
                          .edges = {{"x", "a", "b"}},
                          .sources = {"a"},
                          .demand = 1};
-  EXPECT_EQ(
-      Join(WriteCsv(spec, false)->losses, "; "),
-      "1 node (\"alone\"); `probability` of 1 node (\"a\"); `role` of 1 node (\"a\"); the demand");
+  EXPECT_EQ(Join(WriteCsv(spec, false)->losses, "; "),
+            "1 node (\"alone\"); \"probability\" of 1 node (\"a\"); \"role\" of 1 node (\"a\"); "
+            "the demand");
   EXPECT_EQ(Join(WriteCsv(spec, true)->losses), "the demand");
 }
 

@@ -45,10 +45,17 @@ inline std::string JsonFault(std::string_view what) {
   const size_t dash = what.find(" - ");
   what.remove_prefix(dash != std::string_view::npos ? dash + 3 : what.find("] ") + 2);
   what = what.substr(0, std::min<size_t>(what.find("; last read"), 120));
-  return std::string(what) +
-         (what == "invalid literal"
-              ? " (a comment, NaN, or a word such as Infinity that is not in quotation marks)"
-              : "");
+  return std::string(what) + (what == "invalid literal"
+                                  ? " (a comment, NaN, or a word that is not in quotation marks)"
+                                  : "");
 }
+
+namespace internal {
+
+// Python writes Infinity and NaN, which JSON lacks. Puts the first in quotation marks, and
+// `for_nan` in the place of the second. Lines stay as they are.
+std::string WithoutBareWords(std::string_view json, std::string_view for_nan);
+
+}  // namespace internal
 
 }  // namespace sureflow

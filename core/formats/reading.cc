@@ -8,9 +8,15 @@
 namespace sureflow {
 
 void Reading::Refuse(absl::StatusCode code, int line, const std::string& message) const {
-  const std::string place =
-      line > 0 ? absl::StrFormat("%s, line %d", file_.name, line) : file_.name;
+  std::string place = file_.name + (sheet_ ? ", sheet " + Quoted(*sheet_) : "");
+  if (line > 0) place += absl::StrFormat(", %s %d", sheet_ ? "row" : "line", line);
   throw Refusal{absl::Status(code, place + ": " + message)};
+}
+
+std::string Reading::TakeSheetName() {
+  if (!file_.sheet.empty() || state_.network_is_workbook) return file_.sheet;
+  state_.sheet_used = true;
+  return state_.options.sheet;
 }
 
 void Reading::Add(std::vector<std::string>& list, std::string message) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <exception>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -29,6 +30,8 @@ struct ImportState {
   size_t bytes_held = 0;
   ImportReport report;
   std::vector<std::string> assumptions;
+  bool sheet_used = false;  // A workbook has taken the options' sheet.
+  bool network_is_workbook = false;
 };
 
 class Reading {
@@ -39,6 +42,12 @@ class Reading {
   const InputFile& file() const { return file_; }
   const ImportOptions& options() const { return state_.options; }
   ImportReport& report() { return state_.report; }
+
+  // The sheet that the user chose for this file, which is a workbook. Empty if none.
+  std::string TakeSheetName();
+  // From now on, lines are the rows of that sheet, and its numbers have decimal points.
+  void SetSheet(const std::string& name) { sheet_ = name; }
+  bool in_workbook() const { return sheet_.has_value(); }
 
   // Lines count from 1; 0 stands for the whole file.
   template <typename... Args>
@@ -83,6 +92,7 @@ class Reading {
 
   const InputFile& file_;
   ImportState& state_;
+  std::optional<std::string> sheet_;
 };
 
 // Counts things of one kind for a single line of the report, and remembers the first.

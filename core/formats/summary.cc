@@ -24,6 +24,8 @@ Summary Summarise(const Network& network) {
     }
     summary.edges_without_capacity += !edge.capacity;
     summary.edges_without_probability += !edge.chance && edge.kind != EdgeKind::kLoad;
+    summary.edges_with_states += !edge.states.empty();
+    summary.edges_with_delay += edge.delay.has_value();
     const double capacity = edge.capacity.value_or(0);
     const bool limited = edge.capacity && std::isfinite(capacity);
     const bool supplies = edge.from == kGenerationNode;
@@ -31,12 +33,15 @@ Summary Summarise(const Network& network) {
     if (edge.kind == EdgeKind::kGenerator) {
       const double power = takes && !supplies ? -capacity : capacity;
       ++summary.generators;
+      summary.scheduled_generation +=
+          takes && !supplies ? -edge.scheduled.value_or(capacity) : edge.scheduled.value_or(0);
       summary.unlimited_generators += std::isinf(capacity);
       if (limited) summary.generation += power;
       at_node[takes ? from : to].generation += power;
     } else if (edge.kind == EdgeKind::kLoad) {
       const double power = supplies && !takes ? -capacity : capacity;
       summary.load += power;
+      if (power < 0) summary.negative_load -= power;
       at_node[supplies ? to : from].load += power;
     } else {
       parts.Join(from, to);
@@ -48,6 +53,9 @@ Summary Summarise(const Network& network) {
       if (edge.kind == EdgeKind::kSwitch || edge.kind == EdgeKind::kDcLink) continue;
       ++summary.edges;
       summary.directed_edges += edge.directed;
+      summary.edges_with_reactance += edge.reactance.has_value();
+      summary.phase_shifters += edge.phase_shift != 0;
+      summary.emergency_ratings += edge.emergency_capacity.has_value();
       summary.self_loops += from == to;
       summary.unrated_edges += !limited;
       if (limited) summary.capacity += capacity;
@@ -60,6 +68,8 @@ Summary Summarise(const Network& network) {
     summary.star_nodes += !node.out_of_service && node.kind == NodeKind::kStar;
     if (node.out_of_service || node.kind != NodeKind::kOrdinary) continue;
     ++summary.nodes;
+    summary.reference_buses += node.reference;
+    summary.shunt_load += node.shunt;
     int& index = island_of[parts.Find(i)];
     if (index < 0) {
       index = summary.islands.size();
@@ -71,7 +81,10 @@ Summary Summarise(const Network& network) {
     island.generation += at_node[i].generation;
   }
   std::ranges::stable_sort(summary.islands, std::greater(), &Summary::Island::nodes);
-  for (double* sum : {&summary.capacity, &summary.generation, &summary.load}) *sum = Tidy(*sum);
+  for (double* sum : {&summary.capacity, &summary.generation, &summary.load, &summary.negative_load,
+                      &summary.scheduled_generation, &summary.shunt_load}) {
+    *sum = Tidy(*sum);
+  }
   for (Summary::Island& island : summary.islands) {
     island.load = Tidy(island.load);
     island.generation = Tidy(island.generation);

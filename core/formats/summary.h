@@ -36,6 +36,18 @@ struct Summary {
     double generation = 0;  // Infinite if a generator there is unlimited.
   };
   std::vector<Island> islands;
+
+  double negative_load = 0;  // What negative loads supply.
+  // Among `edges`.
+  int edges_with_reactance = 0;
+  int phase_shifters = 0;
+  int emergency_ratings = 0;
+  int reference_buses = 0;
+  double scheduled_generation = 0;
+  double shunt_load = 0;
+  // Of every kind.
+  int edges_with_states = 0;
+  int edges_with_delay = 0;
 };
 
 Summary Summarise(const Network& network);

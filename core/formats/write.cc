@@ -18,10 +18,13 @@ namespace {
 
 constexpr Needs kNoNeeds{.flow = false, .probabilities = false};
 
+// Numbers with semicolons between: text to GraphML, but no name that a spreadsheet must keep.
+constexpr std::string_view kNumberList = "numbers";
+
 // One attribute of every element, as text. An empty cell is one that is not given.
 struct Attribute {
   Field field;
-  std::string_view type;  // As GraphML names it.
+  std::string_view type;  // As GraphML names it, or kNumberList.
   std::vector<std::string> cells;
 
   bool used() const { return !std::ranges::all_of(cells, &std::string::empty); }
@@ -29,6 +32,8 @@ struct Attribute {
 
 std::string Cell(std::optional<double> number) { return number ? Decimal(*number) : ""; }
 std::string Cell(bool flag) { return flag ? "true" : ""; }
+
+std::string UnlessZero(double number) { return number == 0 ? "" : Decimal(number); }
 
 // Whichever of the two forms reads back to the same pair of doubles.
 bool AsFailure(const Chance& chance) { return Chance::Working(chance.up) != chance; }
@@ -41,6 +46,7 @@ class Attributes {
   void Add(Field field, std::string_view type,
            const std::function<std::string(const Spec&)>& cell) {
     Attribute& attribute = list.emplace_back(Attribute{field, type});
+    attribute.cells.reserve(elements_.size());
     for (const Spec& element : elements_) attribute.cells.push_back(cell(element));
   }
   void AddFigures() {
@@ -56,6 +62,26 @@ class Attributes {
     Add(Field::kLabel, "string", [](const Spec& e) { return e.label; });
     Add(Field::kKind, "string", [](const Spec& e) { return KindName(e.kind); });
     Add(Field::kOutOfService, "boolean", [](const Spec& e) { return Cell(e.out_of_service); });
+  }
+  void AddGroups(const std::vector<GroupSpec>& groups,
+                 std::vector<std::string> GroupSpec::* members) {
+    std::map<std::string_view, std::vector<const GroupSpec*>> groups_of;
+    for (const GroupSpec& group : groups) {
+      for (const std::string& id : group.*members) groups_of[id].push_back(&group);
+    }
+    for (auto& [id, own] : groups_of) std::ranges::sort(own, {}, &GroupSpec::id);
+    const auto joined = [&](const Spec& element, const auto& text_of) {
+      std::vector<std::string> texts;
+      if (const auto own = groups_of.find(element.id); own != groups_of.end()) {
+        for (const GroupSpec* group : own->second) texts.push_back(text_of(*group));
+      }
+      return Join(texts, ";");
+    };
+    Add(Field::kGroup, "string",
+        [&](const Spec& e) { return joined(e, [](const GroupSpec& group) { return group.id; }); });
+    Add(Field::kGroupFailureProbability, kNumberList, [&](const Spec& e) {
+      return joined(e, [](const GroupSpec& g) { return g.chance ? Decimal(g.chance->down) : ""; });
+    });
   }
 
   std::vector<Attribute> list;
@@ -76,6 +102,30 @@ std::vector<Attribute> OfEdges(const NetworkSpec& spec) {
           [](const EdgeSpec& e) { return e.directed ? "true" : "false"; });
   all.AddTheRest();
   all.Add(Field::kCost, "double", [](const EdgeSpec& e) { return Cell(e.cost); });
+  all.Add(Field::kReactance, "double", [](const EdgeSpec& e) { return Cell(e.reactance); });
+  all.Add(Field::kPhaseShift, "double",
+          [](const EdgeSpec& e) { return UnlessZero(e.phase_shift); });
+  all.Add(Field::kEmergencyCapacity, "double",
+          [](const EdgeSpec& e) { return Cell(e.emergency_capacity); });
+  all.Add(Field::kScheduled, "double", [](const EdgeSpec& e) { return Cell(e.scheduled); });
+  all.Add(Field::kMinimum, "double", [](const EdgeSpec& e) { return UnlessZero(e.minimum); });
+  std::set<std::string_view> unmarked;  // Reference buses whose first generator is yet to come.
+  for (const NodeSpec& node : spec.nodes) {
+    if (node.reference) unmarked.insert(node.id);
+  }
+  all.Add(Field::kReference, "boolean", [&](const EdgeSpec& e) {
+    return Cell(e.kind == EdgeKind::kGenerator && e.from == kGenerationNode &&
+                unmarked.erase(e.to) > 0);
+  });
+  all.Add(Field::kDelay, "double", [](const EdgeSpec& e) { return Cell(e.delay); });
+  all.AddGroups(spec.groups, &GroupSpec::edges);
+  all.Add(Field::kPartialStates, "string", [](const EdgeSpec& e) {
+    std::vector<std::string> states;
+    for (const StateSpec& state : e.states) {
+      states.push_back(Decimal(state.capacity) + ":" + Decimal(state.probability));
+    }
+    return Join(states, ";");
+  });
   return std::move(all.list);
 }
 
@@ -97,6 +147,9 @@ std::vector<Attribute> OfNodes(const NetworkSpec& spec) {
   all.Add(Field::kRole, "string", [&](const NodeSpec& n) {
     return sources.contains(n.id) ? "source" : sinks.contains(n.id) ? "sink" : "";
   });
+  all.Add(Field::kReference, "boolean", [](const NodeSpec& n) { return Cell(n.reference); });
+  all.Add(Field::kShunt, "double", [](const NodeSpec& n) { return UnlessZero(n.shunt); });
+  all.AddGroups(spec.groups, &GroupSpec::nodes);
   return std::move(all.list);
 }
 
@@ -109,7 +162,8 @@ std::string AsCsv(std::vector<Attribute> columns, size_t usual) {
   text.back() = '\n';
   for (size_t row = 0; row < columns[0].cells.size(); ++row) {
     for (const Attribute& column : columns) {
-      text += column.type == "string" ? NameToCell(column.cells[row]) : column.cells[row];
+      text += column.type == "string" ? NameToCell(column.cells[row])
+                                      : internal::QuotedCell(column.cells[row], ";");
       text += ',';
     }
     text.back() = '\n';
@@ -136,7 +190,7 @@ void CompareElements(const std::vector<Attribute>& before, const std::vector<Att
   if (missing) losses.push_back(missing.Of(element));
   for (size_t i = 1; i < before.size(); ++i) {
     if (changed[i])
-      losses.push_back("`" + FieldName(before[i].field) + "` of " + changed[i].Of(element));
+      losses.push_back(Quoted(FieldName(before[i].field)) + " of " + changed[i].Of(element));
   }
 }
 
@@ -158,7 +212,12 @@ absl::StatusOr<Written> WithLosses(const NetworkSpec& spec, Written written, For
   CompareElements(OfNodes(spec), OfNodes(read), "node", losses);
   if (spec.name != read.name) losses.emplace_back("the network's name");
   if (spec.unit != read.unit) losses.push_back("the unit " + Quoted(spec.unit));
-  if (spec.demand != read.demand) losses.emplace_back("the demand");
+  if (spec.demand != read.demand || spec.demand_is_load != read.demand_is_load) {
+    losses.emplace_back("the demand");
+  }
+  if (spec.electrical_faults != read.electrical_faults) {
+    losses.emplace_back("the faults in its electrical data, which questions under DC will not see");
+  }
   if (spec.assumptions != read.assumptions) losses.emplace_back("the list of assumptions");
   return written;
 }
@@ -176,7 +235,7 @@ void AddKey(pugi::xml_node root, const std::string& owner, const std::string& na
   key.append_attribute("id") = (owner + "_" + name).c_str();
   key.append_attribute("for") = owner.c_str();
   key.append_attribute("attr.name") = name.c_str();
-  key.append_attribute("attr.type") = std::string(type).c_str();
+  key.append_attribute("attr.type") = type == kNumberList ? "string" : std::string(type).c_str();
 }
 
 void AddElements(pugi::xml_node graph, const std::string& tag, std::vector<Attribute> attributes,
@@ -229,6 +288,8 @@ absl::StatusOr<Written> WriteGraphml(const NetworkSpec& spec) {
       {"name", whole.name},
       {"sureflow.unit", whole.unit},
       {"sureflow.demand", Cell(whole.demand)},
+      {"sureflow.demand_is_load", Cell(whole.demand_is_load)},
+      {"sureflow.electrical_faults", Join(whole.electrical_faults, "\n")},
       {"sureflow.assumptions", Join(whole.assumptions, "\n")}};
   for (const auto& [name, text] : facts) {
     if (!text.empty()) AddKey(root, "graph", name, "string");

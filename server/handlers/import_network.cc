@@ -1,6 +1,8 @@
 #include "core/base/utf8.h"
 #include "core/formats/import.h"
 #include "core/formats/summary.h"
+#include "server/convert/contingency_list.h"
+#include "server/convert/periods.h"
 #include "server/handlers/handler.h"
 #include "server/handlers/network_json.h"
 #include "sureflow/v1/import_network.pb.h"
@@ -22,7 +24,16 @@ InputFile FileOf(std::string_view name, const char* unnamed, const std::string& 
 }
 
 InputFile FileOf(const v1::File& file, const char* unnamed) {
-  return FileOf(file.name(), unnamed, file.content(), file.columns());
+  InputFile input = FileOf(file.name(), unnamed, file.content(), file.columns());
+  input.sheet = file.sheet();
+  return input;
+}
+
+std::vector<InputFile> FilesOf(const google::protobuf::RepeatedPtrField<v1::File>& files,
+                               const char* unnamed) {
+  std::vector<InputFile> inputs;
+  for (const v1::File& file : files) inputs.push_back(FileOf(file, unnamed));
+  return inputs;
 }
 
 ImportOptions OptionsOf(const v1::ImportNetworkRequest& request) {
@@ -45,6 +56,14 @@ ImportOptions OptionsOf(const v1::ImportNetworkRequest& request) {
   if (request.has_module()) options.module = request.module();
   options.candidates = request.candidates();
   options.read_json = ReadNetworkJson;
+  options.more_outages = FilesOf(request.more_outages(), "a further outage table");
+  options.groups = FilesOf(request.groups(), "the table of groups");
+  options.states = FilesOf(request.states(), "the table of states");
+  if (request.has_periods()) options.periods = FileOf(request.periods(), "the table of periods");
+  options.snapshots_as_periods = request.snapshots_as_periods();
+  if (request.has_list()) options.list = FileOf(request.list(), "the contingency list");
+  options.sheet = request.sheet();
+  options.unit = request.unit();
   return options;
 }
 
@@ -88,6 +107,18 @@ void SetSummary(const Network& network, v1::ImportNetworkResponse& response) {
   response.set_edges_out_of_service(summary.edges_out_of_service);
   response.set_edges_without_capacity(summary.edges_without_capacity);
   response.set_edges_without_probability(summary.edges_without_probability);
+  response.set_negative_load(summary.negative_load);
+  response.set_edges_with_reactance(summary.edges_with_reactance);
+  response.set_phase_shifters(summary.phase_shifters);
+  response.set_emergency_ratings(summary.emergency_ratings);
+  response.set_reference_buses(summary.reference_buses);
+  response.set_scheduled_generation(summary.scheduled_generation);
+  response.set_shunt_load(summary.shunt_load);
+  response.mutable_electrical_faults()->Assign(spec.electrical_faults.begin(),
+                                               spec.electrical_faults.end());
+  response.set_groups(network.num_groups());
+  response.set_edges_with_states(summary.edges_with_states);
+  response.set_edges_with_delay(summary.edges_with_delay);
   response.set_islands(summary.islands.size());
   for (const Summary::Island& island : summary.islands) {
     if (response.largest_islands_size() == kIslandsListed) break;
@@ -99,29 +130,48 @@ void SetSummary(const Network& network, v1::ImportNetworkResponse& response) {
   }
 }
 
-absl::StatusOr<v1::ImportNetworkResponse> AnswerImportNetwork(
-    const v1::ImportNetworkRequest& request, Job& job) {
-  const ImportOptions options = OptionsOf(request);
-  std::vector<InputFile> files;
-  for (const v1::File& file : request.files()) files.push_back(FileOf(file, "input"));
-  if (files.empty()) {
-    files.push_back(FileOf(request.name(), "input", request.content(), request.columns()));
-  } else if (!request.content().empty() || !request.columns().empty()) {
+// None if the request has a network instead.
+absl::StatusOr<std::vector<InputFile>> NetworkFilesOf(const v1::ImportNetworkRequest& request) {
+  const bool one_file = !request.content().empty() || !request.columns().empty();
+  if (request.has_network() && (one_file || !request.files().empty())) {
+    return BadInput("`network` is already loaded, and takes no `content`, `files` or `columns`");
+  }
+  if (!request.files().empty() && one_file) {
     return BadInput(
         "`files` is for a PyPSA folder, and takes neither `content` nor `columns` beside it");
   }
-  SUREFLOW_ASSIGN_OR_RETURN(Imported imported, Import(files, options, job.budget()));
+  if (request.has_network() || !request.files().empty()) return FilesOf(request.files(), "input");
+  return std::vector{FileOf(request.name(), "input", request.content(), request.columns())};
+}
+
+absl::StatusOr<Imported> ImportLoaded(const v1::Network& network, const ImportOptions& options,
+                                      const Budget& budget) {
+  SUREFLOW_ASSIGN_OR_RETURN(NetworkSpec spec, FromProto(network));
+  return ImportInto(std::move(spec), options, budget);
+}
+
+absl::StatusOr<v1::ImportNetworkResponse> AnswerImportNetwork(
+    const v1::ImportNetworkRequest& request, Job& job) {
+  const ImportOptions options = OptionsOf(request);
+  SUREFLOW_ASSIGN_OR_RETURN(const std::vector<InputFile> files, NetworkFilesOf(request));
+  SUREFLOW_ASSIGN_OR_RETURN(Imported imported,
+                            files.empty() ? ImportLoaded(request.network(), options, job.budget())
+                                          : Import(files, options, job.budget()));
+  job.SkipUnserved();
   job.Warn(imported.report.warnings);
   const auto network =
       job.LoadNetwork(std::move(imported.spec), {.flow = false, .probabilities = false});
   if (absl::IsInvalidArgument(network.status())) {
-    return BadInput("%s: %s", files[0].name, network.status().message());
+    return BadInput("%s: %s", files.empty() ? "the network" : files[0].name,
+                    network.status().message());
   }
   SUREFLOW_RETURN_IF_ERROR(network.status());
   v1::ImportNetworkResponse response;
   SetReport(imported.report, response);
   SetSummary(*network, response);
   if (job.budget().Expired()) return OutOfBudget(job.budget(), "reading the file");
+  if (imported.periods.size() > 0) *response.mutable_periods() = ToProto(imported.periods);
+  for (const ListedContingency& listed : imported.list) *response.add_list() = ToProto(listed);
   if (!request.summary_only()) *response.mutable_network() = ToProto(network->spec());
   return response;
 }

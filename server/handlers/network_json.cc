@@ -187,7 +187,8 @@ class Filler final : public nlohmann::json_sax<nlohmann::json> {
 
 }  // namespace
 
-NetworkSpec ReadNetworkJson(std::string_view text, Reading& reading) {
+NetworkSpec ReadNetworkJson(std::string_view json, Reading& reading) {
+  const std::string text = internal::WithoutBareWords(json, "NaN");
   v1::Network network;
   int line = 1;
   Filler filler(network, line, reading);
@@ -195,7 +196,7 @@ NetworkSpec ReadNetworkJson(std::string_view text, Reading& reading) {
                             JsonCursor(text, text.size(), line, reading),
                             static_cast<nlohmann::json_sax<nlohmann::json>*>(&filler));
   if (network.edges().empty() && network.nodes().empty())
-    reading.Fail(0, "the network has no `edges`");
+    reading.Fail(0, "the network has no \"edges\"");
   absl::StatusOr<NetworkSpec> spec = FromProto(network);
   if (!spec.ok()) throw Refusal{spec.status()};
   return *std::move(spec);

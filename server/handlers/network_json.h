@@ -11,6 +11,6 @@
 
 namespace sureflow::server {
 
-NetworkSpec ReadNetworkJson(std::string_view text, Reading& reading);
+NetworkSpec ReadNetworkJson(std::string_view json, Reading& reading);
 
 }  // namespace sureflow::server

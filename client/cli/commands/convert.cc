@@ -3,7 +3,8 @@
 #include "client/cli/command.h"
 #include "client/cli/network_input.h"
 #include "client/cli/network_output.h"
-#include "server/convert/network.h"
+#include "client/cli/saved_plan.h"
+#include "server/embedded.h"
 
 namespace sureflow::cli {
 namespace {
@@ -11,17 +12,23 @@ namespace {
 class ConvertCommand final : public Command {
   void Declare(Flags& flags) override {
     output_.Declare(flags);
+    flags.InputFile("--schedule", "Make this answer of solve --physics dc --json the schedule",
+                    Into(plan_));
     flags.Group("Network");
     input_.Declare(flags);
   }
 
   absl::Status Run(Session& session, std::ostream& out) override {
     SUREFLOW_ASSIGN_OR_RETURN(const v1::Network network, input_.Load(session));
-    SUREFLOW_ASSIGN_OR_RETURN(const NetworkSpec spec, FromProto(network));
+    SUREFLOW_ASSIGN_OR_RETURN(NetworkSpec spec, FromProto(network));
+    std::vector<std::string> warnings = input_.warnings();
+    if (plan_) {
+      SUREFLOW_ASSIGN_OR_RETURN(spec, WithSavedPlan(std::move(spec), *plan_, warnings));
+    }
     SUREFLOW_ASSIGN_OR_RETURN(const std::vector<std::string> losses,
-                              output_.Write(spec, session, input_.paths(), out));
+                              output_.Write(spec, session, out));
     PrintRemarks("Assumed", spec.assumptions);
-    PrintRemarks("Warning", input_.warnings());
+    PrintRemarks("Warning", warnings);
     PrintRemarks("The output does not hold", losses);
     if (!losses.empty()) {
       std::cerr << "JSON holds everything. Beside a CSV file, --nodes-output keeps nodes and "
@@ -36,6 +43,7 @@ class ConvertCommand final : public Command {
 
   NetworkInput input_;
   NetworkOutput output_;
+  std::optional<std::string> plan_;
 };
 
 }  // namespace

@@ -26,7 +26,7 @@ class GenerateCommand final : public Command {
 
   absl::Status Run(Session& session, std::ostream& out) override {
     SUREFLOW_ASSIGN_OR_RETURN(const NetworkSpec spec, Generate(recipe_));
-    SUREFLOW_RETURN_IF_ERROR(output_.Write(spec, session, {}, out).status());
+    SUREFLOW_RETURN_IF_ERROR(output_.Write(spec, session, out).status());
     std::cerr << "Its terminals are --source " << spec.sources[0] << " --sink " << spec.sinks[0]
               << '\n';
     return absl::OkStatus();

@@ -53,8 +53,26 @@ void PrintCounts(const Response& r, std::ostream& out) {
             (r.unlimited_generators() > 0
                  ? ", and " + AmountText(r.unlimited_generators(), "unlimited")
                  : ""));
-    add("Load", AmountText(r.load(), r.unit()));
+    add("Load", AmountText(r.load(), r.unit()),
+        r.negative_load() > 0
+            ? "net of " + AmountText(r.negative_load(), r.unit()) + " that negative loads give"
+            : "");
   }
+  if (r.edges_with_reactance() > 0) {
+    add("Reactances",
+        r.edges_with_reactance() == r.edges()
+            ? "on every edge"
+            : "on " + AmountText(r.edges_with_reactance()) + " edges; DC questions need all",
+        Counts({{r.phase_shifters(), "with a phase shift"},
+                {r.emergency_ratings(), "with an emergency rating"}}));
+    add("Scheduled", AmountText(r.scheduled_generation(), r.unit()), "by the generators");
+    if (r.shunt_load() != 0) add("Shunts", AmountText(r.shunt_load(), r.unit()));
+    add("Reference buses", AmountText(r.reference_buses()));
+  }
+  add("Delays", r.edges_with_delay() > 0 ? "on " + Counted(r.edges_with_delay(), "edge") : "");
+  add("Failure groups", unless_zero(r.groups()));
+  add("Partial states",
+      r.edges_with_states() > 0 ? "on " + Counted(r.edges_with_states(), "edge") : "");
   add("Islands", AmountText(r.islands()));
   if (r.nodes_out_of_service() + r.edges_out_of_service() > 0) {
     add("Out of service",
@@ -116,9 +134,11 @@ class InfoCommand final : public Command {
     PrintCounts(response, out);
     PrintIslands(response, out);
     for (const Response::TableColumns& table : response.tables()) PrintColumns(table, out);
-    const std::pair<const char*, const Texts&> remarks[] = {{"Note", response.notes()},
-                                                            {"Assumed", response.assumptions()},
-                                                            {"Warning", response.warnings()}};
+    const std::pair<const char*, const Texts&> remarks[] = {
+        {"Note", response.notes()},
+        {"Assumed", response.assumptions()},
+        {"Warning", response.warnings()},
+        {"Stops DC questions", response.electrical_faults()}};
     const char* gap = "\n";
     for (const auto& [kind, texts] : remarks) {
       for (const std::string& text : texts)

@@ -1,5 +1,7 @@
 #include "core/formats/graphs/attributed_graph.h"
 
+#include <numeric>
+
 #include "absl/container/flat_hash_set.h"
 #include "core/formats/tables/elements.h"
 
@@ -70,8 +72,8 @@ NetworkSpec ToNetwork(const AttributedGraph& graph, Reading& reading) {
   spec.edges.reserve(graph.edges.items.size());
   const InputFile of_nodes{reading.file().name, {}, reading.options().node_attributes};
   Reading node_reading = reading.Of(of_nodes);
-  Table nodes =
-      Tabulate(graph.nodes, {.wanted = NodeAttributes(), .flag = "--node-column"}, node_reading);
+  Table nodes = Tabulate(graph.nodes, {.wanted = NodeAttributes(), .flag = "`node_attributes`"},
+                         node_reading);
   reading.report().tables.back().file += ", nodes";
   absl::flat_hash_set<std::string_view> ids;
   for (int row = 0; row < nodes.rows(); ++row) {
@@ -86,7 +88,7 @@ NetworkSpec ToNetwork(const AttributedGraph& graph, Reading& reading) {
     ReadRole(nodes, row, item.id, spec);
     reading.AddNode(spec, item.line, std::move(node));
   }
-  Table edges = Tabulate(graph.edges, {.wanted = EdgeAttributes(), .flag = "--column"}, reading);
+  Table edges = Tabulate(graph.edges, {.wanted = EdgeAttributes(), .flag = "`columns`"}, reading);
   reading.report().tables.back().file += ", edges";
   for (int row = 0; row < edges.rows(); ++row) {
     const AttributedGraph::Item& item = graph.edges.items[row];
@@ -99,8 +101,12 @@ NetworkSpec ToNetwork(const AttributedGraph& graph, Reading& reading) {
     ReadAttributes(edges, row, edge);
     reading.AddEdge(spec, item.line, std::move(edge));
   }
-  spec.unit = CapacityUnit(edges);
+  spec.unit = graph.unit.empty() ? CapacityUnit(edges) : graph.unit;
   RenumberUnlessDistinct(spec, reading);
+  internal::CompleteEdges(edges, spec, reading);
+  std::vector<size_t> node_of_row(spec.nodes.size());
+  std::iota(node_of_row.begin(), node_of_row.end(), 0);
+  internal::CompleteNodes(nodes, node_of_row, spec, node_reading);
   return spec;
 }
 

@@ -33,6 +33,7 @@ struct AttributedGraph {
 
   Items nodes;
   Items edges;
+  std::string unit;  // Of capacities, if the graph states one.
 };
 
 NetworkSpec ToNetwork(const AttributedGraph& graph, Reading& reading);

@@ -29,6 +29,11 @@ class GraphmlReader {
     }
     if (top.empty()) reading_.Fail(0, "it has no <graph>");
     ReadGraph(top, 1);
+    for (const pugi::xml_node data : top.children()) {
+      if (LocalName(data) == "data" && NameOf(data, "graph") == "sureflow.unit") {
+        graph_.unit = xml_.Text(data);
+      }
+    }
     NetworkSpec spec = ToNetwork(graph_, reading_);
     for (const pugi::xml_node data : top.children()) {
       if (LocalName(data) == "data") ReadGraphData(data, spec);
@@ -69,14 +74,15 @@ class GraphmlReader {
     const std::string name = NameOf(data, "graph");
     const std::string text = xml_.Text(data);
     if (name == "name" || name == "label") spec.name = text;
-    if (name == "sureflow.unit") spec.unit = text;
+    if (name == "sureflow.demand_is_load") spec.demand_is_load = text == "true";
     if (name == "sureflow.demand")
       spec.demand = reading_.NonNegative(xml_.Line(data), text, "the demand");
-    if (name != "sureflow.assumptions") return;
+    const bool faults = name == "sureflow.electrical_faults";
+    if (!faults && name != "sureflow.assumptions") return;
     Lines lines(text);
     for (std::string_view line; lines.Next(line);) {
       reading_.Hold(sizeof(std::string) + line.size());
-      spec.assumptions.emplace_back(line);
+      (faults ? spec.electrical_faults : spec.assumptions).emplace_back(line);
     }
   }
 

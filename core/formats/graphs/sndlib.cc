@@ -15,7 +15,7 @@ class Builder {
  public:
   explicit Builder(Reading& reading) : reading_(reading) {
     if (const std::optional<int> module = reading.options().module; module && *module < 1) {
-      reading.Fail(0, "--module is %d; count modules from 1", *module);
+      reading.Fail(0, "`module` is %d; count modules from 1", *module);
     }
   }
 
@@ -54,11 +54,11 @@ class Builder {
       reading_.Assume("each link has its module %d on top of what is installed", *module);
       if (lacking_) reading_.Warn("there is no such module for %s", lacking_.Of("link"));
     } else if (empty_) {
-      reading_.Warn("no capacity is installed on %s of %d; --module N adds each link's Nth module",
+      reading_.Warn("no capacity is installed on %s of %d; `module` N adds each link's Nth module",
                     empty_.Of("link"), spec_.edges.size());
     }
     if (demands > 0)
-      reading_.Note("skipped %s; name terminals with --source and --sink",
+      reading_.Note("skipped %s; name terminals with `sources` and `sinks`",
                     Counted(demands, "demand"));
     return std::move(spec_);
   }

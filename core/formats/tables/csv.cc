@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/formats/tables/fields.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
@@ -80,11 +81,8 @@ bool CsvRows::Next(std::vector<std::string>& cells) {
 }
 
 std::string NameToCell(std::string_view name) {
-  std::string text = (SpreadsheetWouldChange(name) ? "'" : "") + std::string(name);
-  if (text.find_first_of(",;\t\n\r\"#") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+  return internal::QuotedCell((SpreadsheetWouldChange(name) ? "'" : "") + std::string(name),
+                              ",;\t\n\r\"#");
 }
 
 std::string_view NameInCell(std::string_view cell) {
@@ -95,4 +93,37 @@ std::string_view NameInCell(std::string_view cell) {
   return cell;
 }
 
+namespace internal {
+
+std::string QuotedCell(std::string_view text, std::string_view special) {
+  if (text.find_first_of(special) == std::string_view::npos) return std::string(text);
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
+std::vector<std::string_view> Listed(std::string_view cell, std::string_view separators) {
+  std::vector<std::string_view> parts;
+  while (!cell.empty()) {
+    const std::string_view part = cell.substr(0, cell.find_first_of(separators));
+    if (!Trim(part).empty()) parts.push_back(Trim(part));
+    cell.remove_prefix(std::min(part.size() + 1, cell.size()));
+  }
+  return parts;
+}
+
+bool IsCommentRow(const CsvRows& rows, const std::vector<std::string>& cells, size_t width) {
+  // A note such as "Source: the 2024 report", or the end of a pasted block.
+  if (cells.size() == 1 && width > 1 && (Contains(cells[0], ": ") || cells[0] == "```"))
+    return true;
+  return rows.starts_with_hash() &&
+         (cells.size() == 1 || (cells[0].starts_with("# ") && rows.width() != width));
+}
+
+bool IsLabelOfSum(std::string_view cell) {
+  return !cell.empty() && cell.size() <= 12 && !IsDigit(cell[0]) &&
+         IsOneOf(KeyOf(cell), "total totals grandtotal sum summe 合计 总计");
+}
+
+}  // namespace internal
 }  // namespace sureflow

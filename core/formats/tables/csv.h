@@ -48,4 +48,19 @@ std::string NameToCell(std::string_view name);
 // Undoes that apostrophe, and the form ="007" that serves the same purpose.
 std::string_view NameInCell(std::string_view cell);
 
+namespace internal {
+
+// In quotation marks if it holds any of the `special` characters.
+std::string QuotedCell(std::string_view text, std::string_view special);
+
+// The parts of a cell between any of the `separators`, trimmed, and without the empty ones.
+std::vector<std::string_view> Listed(std::string_view cell, std::string_view separators);
+
+// Whether the row that was just read is a remark, in a table whose header has `width` cells.
+bool IsCommentRow(const CsvRows& rows, const std::vector<std::string>& cells, size_t width);
+// Such as "Total".
+bool IsLabelOfSum(std::string_view cell);
+
+}  // namespace internal
+
 }  // namespace sureflow

@@ -28,4 +28,23 @@ std::string CapacityUnit(const Table& table);
 // Lists every node that an edge names, after those that are listed already.
 void ListAllNodes(NetworkSpec& spec, Reading& reading);
 
+namespace internal {
+
+std::vector<Field> Joined(std::vector<Field> fields, const std::vector<Field>& more);
+
+// The columns from which Table::ChanceOf works, and whether a header has one to start from.
+std::vector<Field> ChanceFields();
+bool GivesChance(const Columns& columns);
+
+// The sheets of a workbook that hold these tables.
+SheetWanted EdgeSheet(Reading& reading);
+SheetWanted NodeSheet(Reading& reading);
+
+// The attributes that concern more than their element, or need the network's unit: electrical data
+// and groups. They are read once `spec` has that unit and its edges, one for each row, with ids.
+void CompleteEdges(Table& table, NetworkSpec& spec, Reading& reading);
+void CompleteNodes(Table& table, const std::vector<size_t>& node_of_row, NetworkSpec& spec,
+                   Reading& reading);
+
+}  // namespace internal
 }  // namespace sureflow

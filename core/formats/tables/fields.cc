@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "core/formats/text.h"
 
@@ -70,75 +71,128 @@ constexpr Names kNames[kNumFields] = {
     {"latitude", "lat 纬度", ""},
     {"no_transit", "", ""},
     {"role", "", ""},
+    {"reactance", "xpu brx reactancepu seriesreactance 电抗", "x"},
+    {"phase_shift", "shift shiftdegree phaseshiftangle", "angle"},
+    {"emergency_capacity", "emergencyrating emergencylimit rateb ratingb lterating", ""},
+    {"scheduled", "schedule scheduledpower dispatch setpoint pg pgen pset", ""},
+    {"minimum", "pmin minoutput minimumoutput mingeneration", ""},
+    {"reference", "referencebus isreference slack slackbus isslack swing", ""},
+    {"shunt", "gs shuntconductance", ""},
+    {"delay", "latency 时延", ""},
+    {"group", "groups groupid groupname failuregroup srlg", ""},
+    {"group_failure_probability", "groupfailureprob groupunavailability groupfor", ""},
+    {"group_probability", "groupavailability", ""},
+    {"partial_states", "deratedstates", ""},
+    {"contingency", "contingencyname contingencyid name label event case outage", ""},
 };
 
 // Ends that are told apart by a number: bus0 and bus1, but also node1 and node2.
 constexpr std::string_view kNumberedEnds[] = {"bus", "node", "vertex", "end", "substation"};
 
 constexpr std::string_view kUnitSuffixes[] = {
-    "percent", "pct", "peryear", "peryr", "mva",     "kva", "mw",   "kw",    "gw",  "mbps", "gbps",
-    "hours",   "hrs", "hr",      "h",     "minutes", "min", "days", "years", "deg", "usd",  "eur"};
+    "percent", "pct",  "peryear", "peryr", "mva", "kva", "mw",  "kw",
+    "gw",      "mbps", "gbps",    "hours", "hrs", "hr",  "h",   "minutes",
+    "min",     "days", "years",   "deg",   "usd", "eur", "ppm", "kbps"};
 
 constexpr const char* kEdgeKinds[] = {"",     "line",    "transformer", "generator",
                                       "load", "dc_link", "switch"};
 constexpr const char* kNodeKinds[] = {"", "grid_terminal", "star"};
 
+using internal::Measure;
+
+// How well a heading fits a field, the best first.
+enum Fit { kNative, kSynonym, kBeforeUnit, kLoose, kNoFit };
+
+// The fields that each key can stand for.
+const std::multimap<std::string, std::pair<int, Fit>>& Meanings() {
+  static const auto kMeanings = [] {
+    std::multimap<std::string, std::pair<int, Fit>> meanings;
+    for (int field = 0; field < kNumFields; ++field) {
+      meanings.insert({KeyOf(kNames[field].native), {field, kNative}});
+      for (const auto key : Words(kNames[field].synonyms))
+        meanings.insert({std::string(key), {field, kSynonym}});
+      for (const auto key : Words(kNames[field].loose))
+        meanings.insert({std::string(key), {field, kLoose}});
+    }
+    return meanings;
+  }();
+  return kMeanings;
+}
+
 struct Heading {
-  std::string key;   // Without a unit in brackets.
-  std::string stem;  // Also without a unit as its last word.
+  std::string key;  // Without a unit in brackets.
   std::string unit;
-  std::string suffix;
+  std::array<Fit, kNumFields> fits;
+
+  // Takes the meanings of `name` that `fit_of` allows, and returns whether there was one.
+  template <typename FitOf>
+  bool Mean(const std::string& name, const FitOf& fit_of) {
+    bool any = false;
+    for (auto [at, end] = Meanings().equal_range(name); at != end; ++at) {
+      const auto [field, fit] = at->second;
+      fits[field] = std::min(fits[field], fit_of(Field(field), fit));
+      any |= fits[field] != kNoFit;
+    }
+    return any;
+  }
 };
+
+// Finds a field in a name that ends in a unit, as RatingMVA and unavailability_h_per_yr do.
+std::string UnitAtEnd(std::string_view name, Heading& heading) {
+  constexpr size_t kLongestHeading = 100;
+  for (const std::string_view suffix : kUnitSuffixes) {
+    const size_t stem = heading.key.size() - suffix.size();
+    if (heading.key.size() <= suffix.size() + 2 || !heading.key.ends_with(suffix)) continue;
+    const bool time = internal::UnitNamed(suffix)->measure == Measure::kTime;
+    const auto fit_of = [&](Field field, Fit fit) {
+      return time && !internal::Suits(field, Measure::kTime) &&
+                     !internal::Suits(field, Measure::kShare) && field != Field::kOutageRate
+                 ? kNoFit
+                 : fit;
+    };
+    if (heading.Mean(heading.key.substr(0, stem), fit_of)) return std::string(suffix);
+  }
+  for (size_t at = name.size() <= kLongestHeading ? name.size() : 0; at-- > 1;) {
+    if (!Contains(" _,/", name.substr(at, 1))) continue;
+    const std::string rest = internal::WithoutRemarks(name.substr(at + 1));
+    const std::optional<internal::Unit> unit = internal::UnitNamed(rest);
+    if (!unit || ParseNumber(rest)) continue;
+    const auto fit_of = [&](Field field, Fit fit) {
+      return fit != kLoose && internal::Suits(field, unit->measure) ? kBeforeUnit : kNoFit;
+    };
+    if (heading.Mean(KeyOf(name.substr(0, at)), fit_of)) return rest;
+  }
+  return "";
+}
 
 Heading Analyse(std::string_view text) {
   Heading heading;
+  heading.fits.fill(kNoFit);
   const size_t open = std::min(text.find_first_of("(["), text.find("（"));
   if (open != std::string_view::npos && open > 0) {
-    const std::string_view inside = text.substr(open + (IsAscii(text[open]) ? 1 : 3));
-    heading.unit = Trim(inside.substr(0, std::min(inside.find_first_of(")]"), inside.find("）"))));
+    // The unit may be in any pair of brackets: "Unavailability (2023) [h/yr]".
+    std::string inside = Narrowed(text.substr(open));
+    std::ranges::replace_if(inside, [](char c) { return Contains("()[]", {&c, 1}); }, ' ');
+    heading.unit = internal::WithoutRemarks(inside);
   }
   const std::string_view name = Trim(text.substr(0, open > 0 ? open : text.size()));
-  heading.stem = heading.key = KeyOf(name);
-  for (const std::string_view suffix : kUnitSuffixes) {
-    if (heading.key.size() > suffix.size() + 2 && heading.key.ends_with(suffix)) {
-      heading.stem.resize(heading.key.size() - suffix.size());
-      heading.suffix = suffix;
-      break;
-    }
+  heading.key = KeyOf(name);
+  if (!heading.Mean(heading.key, [](Field, Fit fit) { return fit; })) {
+    const std::string unit = UnitAtEnd(name, heading);
+    if (heading.unit.empty()) heading.unit = unit;
+  } else if (heading.key == "repairhours" && heading.unit.empty()) {
+    heading.unit = "hours";
   }
-  if (Contains(name, "%")) heading.unit = "%";
+  if (Contains(Narrowed(name), "%")) heading.unit = "%";
+  const std::optional<internal::Unit> unit = internal::UnitNamed(heading.unit);
+  if (unit && unit->measure == Measure::kShare && unit->factor == 0.01) heading.unit = "%";
   return heading;
 }
 
 bool IsFigure(Field field) { return field >= Field::kCapacity && field <= Field::kMttf; }
 
-// 0 is the best fit, and kNoFit none.
-constexpr int kNoFit = 3;
-using Fits = std::array<int, kNumFields>;
-
-// How well a heading fits each field.
-Fits FitsOf(const Heading& heading) {
-  static const auto kMeanings = [] {
-    std::multimap<std::string, std::pair<int, int>> meanings;  // Key to field and fit.
-    for (int field = 0; field < kNumFields; ++field) {
-      meanings.insert({KeyOf(kNames[field].native), {field, 0}});
-      for (const auto key : Words(kNames[field].synonyms))
-        meanings.insert({std::string(key), {field, 1}});
-      for (const auto key : Words(kNames[field].loose))
-        meanings.insert({std::string(key), {field, 2}});
-    }
-    return meanings;
-  }();
-  Fits fits;
-  fits.fill(kNoFit);
-  for (const std::string* key : {&heading.key, &heading.stem}) {
-    for (auto [at, end] = kMeanings.equal_range(*key); at != end; ++at) {
-      const auto [field, fit] = at->second;
-      fits[field] = std::min(fits[field], fit);
-    }
-  }
-  return fits;
-}
+// Only some questions use these, so trouble with their columns must not stop the others.
+bool IsOptional(Field field) { return field >= Field::kReactance && field <= Field::kDelay; }
 
 template <typename Kind, size_t kCount>
 std::optional<Kind> KindNamed(std::string_view name, const char* const (&names)[kCount]) {
@@ -164,14 +218,18 @@ std::string KeyOf(std::string_view text) {
 Columns::Columns(const std::vector<std::string>& headings, const std::vector<Field>& wanted,
                  const std::map<std::string, std::string>& chosen) {
   std::vector<Heading> parsed;
-  std::vector<Fits> fits;
-  for (const std::string& heading : headings)
-    fits.push_back(FitsOf(parsed.emplace_back(Analyse(heading))));
+  for (const std::string& heading : headings) parsed.push_back(Analyse(heading));
+  const bool names_elements = std::ranges::count(wanted, Field::kCircuit) > 0;
+  const bool has_y = std::ranges::count(parsed, "y", &Heading::key) > 0;
+  for (Heading& heading : parsed) {
+    if (has_y && heading.key == "x") heading.fits[static_cast<int>(Field::kReactance)] = kNoFit;
+    if (names_elements && IsOneOf(heading.key, "member members edges node nodeid")) {
+      heading.fits[static_cast<int>(Field::kId)] = kLoose;
+    }
+  }
   std::vector<bool> taken(headings.size());
   const auto take = [&](Field field, int i) {
-    std::string unit = parsed[i].unit.empty() ? parsed[i].suffix : parsed[i].unit;
-    if (Contains(unit, "%") || IsOneOf(KeyOf(unit), "percent pct inpercent")) unit = "%";
-    (*this)[field] = {.index = i, .heading = headings[i], .unit = unit};
+    (*this)[field] = {.index = i, .heading = headings[i], .unit = parsed[i].unit};
     taken[i] = true;
   };
   std::vector<Field> open;
@@ -191,20 +249,20 @@ Columns::Columns(const std::vector<std::string>& headings, const std::vector<Fie
   const bool of_nodes = std::ranges::count(wanted, Field::kRole) > 0;
   for (int fit = 0; fit < kNoFit; ++fit) {
     for (const Field field : open) {
-      if (Has(field) || (fit == 2 && of_nodes && IsFigure(field))) continue;
+      if (Has(field) || (fit == kLoose && of_nodes && IsFigure(field))) continue;
 
       for (size_t i = 0; i < headings.size(); ++i) {
-        if (taken[i] || fits[i][static_cast<int>(field)] != fit) continue;
+        if (taken[i] || parsed[i].fits[static_cast<int>(field)] != fit) continue;
         if (!Has(field)) {
           take(field, i);
-          (*this)[field].loose = fit == 2;
-        } else if (fit < 2 || (field != Field::kLabel && field != Field::kId)) {
+          (*this)[field].loose = fit == kLoose;
+        } else if (fit < kLoose || (field != Field::kLabel && field != Field::kId)) {
           (*this)[field].rivals = i;
         }
       }
     }
     for (const std::string_view stem : kNumberedEnds) {
-      if (fit != 1 || !is_open(Field::kFrom) || !is_open(Field::kTo)) break;
+      if (fit != kSynonym || !is_open(Field::kFrom) || !is_open(Field::kTo)) break;
       std::vector<int> ends;
       for (const char digit : {'0', '1', '2'}) {
         const auto match = std::ranges::find(parsed, std::string(stem) + digit, &Heading::key);
@@ -239,13 +297,12 @@ void Columns::Confirm(const std::vector<std::string>& headings, const std::vecto
   for (const Field field : wanted) {
     const Column& column = (*this)[field];
     if (column.index < 0) continue;
-    if (column.rivals >= 0) {
-      reading.Fail(line, "both %s and %s could hold `%s`; choose with %s %s=HEADING",
-                   Quoted(column.heading), Quoted(headings[column.rivals]), FieldName(field), flag,
-                   FieldName(field));
+    if (column.rivals >= 0 && !IsOptional(field) && field != Field::kGroup) {
+      reading.Fail(line, "%s", internal::RivalsText(field, column, headings, flag));
     }
-    if (column.loose && IsFigure(field)) {
-      reading.Assume("%s is taken as `%s`", Quoted(column.heading), FieldName(field));
+    if (column.loose && (IsFigure(field) || IsOptional(field))) {
+      reading.Assume("%s is taken as the %s%s", Quoted(column.heading), FieldName(field),
+                     field == Field::kReactance ? ", per unit on 100 MVA" : "");
     }
     report.used.emplace_back(FieldName(field), column.heading);
     used[column.index] = true;
@@ -263,6 +320,47 @@ std::optional<EdgeKind> EdgeKindNamed(std::string_view name) {
 }
 std::optional<NodeKind> NodeKindNamed(std::string_view name) {
   return KindNamed<NodeKind>(name, kNodeKinds);
+}
+
+bool internal::Suits(Field field, Measure measure) {
+  switch (field) {
+    case Field::kCapacity:
+    case Field::kEmergencyCapacity:
+    case Field::kScheduled:
+    case Field::kMinimum:
+    case Field::kShunt:
+      return measure == Measure::kPower || measure == Measure::kDataRate ||
+             measure == Measure::kCurrent;
+    case Field::kProbability:
+    case Field::kFailureProbability:
+    case Field::kGroupFailureProbability:
+    case Field::kGroupProbability:
+    case Field::kReactance:
+      return measure == Measure::kShare;
+    case Field::kOutageRate:
+      return measure == Measure::kRate;
+    case Field::kRepairTime:
+    case Field::kMttf:
+    case Field::kDelay:
+      return measure == Measure::kTime;
+    case Field::kCost:
+      return measure == Measure::kMoney;
+    case Field::kLongitude:
+    case Field::kLatitude:
+    case Field::kX:
+    case Field::kY:
+    case Field::kPhaseShift:
+      return measure == Measure::kAngle;
+    default:
+      return false;
+  }
+}
+
+std::string internal::RivalsText(Field field, const Column& column,
+                                 const std::vector<std::string>& headings, const char* option) {
+  return absl::StrFormat("both %s and %s could hold \"%s\"; choose with %s %s=HEADING",
+                         Quoted(column.heading), Quoted(headings[column.rivals]), FieldName(field),
+                         option, FieldName(field));
 }
 
 }  // namespace sureflow

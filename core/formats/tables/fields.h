@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/formats/reading.h"
+#include "core/formats/tables/units.h"
 
 namespace sureflow {
 
@@ -37,10 +38,23 @@ enum class Field {
   kLatitude,
   kNoTransit,
   kRole,
+  kReactance,
+  kPhaseShift,
+  kEmergencyCapacity,
+  kScheduled,
+  kMinimum,
+  kReference,
+  kShunt,
+  kDelay,
+  kGroup,
+  kGroupFailureProbability,
+  kGroupProbability,
+  kPartialStates,
+  kContingency,
 };
-inline constexpr int kNumFields = static_cast<int>(Field::kRole) + 1;
+inline constexpr int kNumFields = static_cast<int>(Field::kContingency) + 1;
 
-// The name in native files and in --column.
+// The name in native files and in a choice of columns.
 std::string FieldName(Field field);
 
 // Lower case without punctuation or spaces: "From Bus" and from_bus are both "frombus".
@@ -67,7 +81,8 @@ class Columns {
   Column& operator[](Field field) { return columns_[static_cast<int>(field)]; }
   int count() const;
 
-  // Refuses a choice that names no field or heading, and a field that two headings could hold.
+  // Refuses a choice that names no field or heading, and a field that two headings could hold,
+  // unless only some questions use it.
   // Then reports what is used and what is ignored. `flag` is the option that chooses columns.
   void Confirm(const std::vector<std::string>& headings, const std::vector<Field>& wanted,
                const char* flag, int line, Reading& reading) const;
@@ -82,4 +97,14 @@ std::string KindName(NodeKind kind);
 std::optional<EdgeKind> EdgeKindNamed(std::string_view name);
 std::optional<NodeKind> NodeKindNamed(std::string_view name);
 
+namespace internal {
+
+// Whether a figure of this field can be in such a unit.
+bool Suits(Field field, Measure measure);
+
+// Says that two headings could hold the field, and how to choose with `option`.
+std::string RivalsText(Field field, const Column& column, const std::vector<std::string>& headings,
+                       const char* option);
+
+}  // namespace internal
 }  // namespace sureflow

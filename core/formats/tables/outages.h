@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string_view>
+#include <vector>
 
 #include "core/formats/reading.h"
 
@@ -11,4 +12,10 @@ namespace sureflow {
 // ends, or by its bus if it is a generator.
 void ReadOutageTable(std::string_view text, Reading& reading, NetworkSpec& spec);
 
+namespace internal {
+
+// The same for several files, which must not contradict each other.
+void ReadOutageTables(const std::vector<InputFile>& files, Reading& reading, NetworkSpec& spec);
+
+}  // namespace internal
 }  // namespace sureflow

@@ -2,7 +2,9 @@
 #include "core/formats/tables/table.h"
 
 #include <algorithm>
+#include <deque>
 
+#include "core/formats/decode.h"
 #include "core/formats/tables/csv.h"
 #include "core/formats/text.h"
 
@@ -22,7 +24,7 @@ Header FindHeader(std::string_view text, const TableShape& shape, Reading& readi
   Header best;
   std::vector<std::string> cells;
   for (const char delimiter : {',', ';', '\t', '|', ' '}) {
-    if (delimiter == ' ' && best.fields > 0) break;
+    if ((delimiter == ' ' && best.fields > 0) || (delimiter != ',' && reading.in_workbook())) break;
     CsvRows rows(text.substr(0, 1 << 18), delimiter, reading);
     for (int i = 0; i < kRowsAboveHeader && rows.Next(cells); ++i) {
       if (cells.size() > kMaxHeadings) continue;
@@ -39,34 +41,14 @@ Header FindHeader(std::string_view text, const TableShape& shape, Reading& readi
       best = {delimiter, rows.line(), columns.count()};
     }
   }
-  if (best.fields == 0) {
-    Lines lines(Trim(text));
-    std::string_view first;
-    if (!lines.Next(first)) reading.Fail(0, "the file is empty");
-    reading.Fail(0,
-                 "found no header row with %s (the file starts with %s); add one, or name the "
-                 "columns with %s FIELD=HEADING",
-                 shape.needs, Quoted(first), shape.flag);
-  }
   return best;
-}
-
-bool IsComment(const CsvRows& rows, const std::vector<std::string>& cells, size_t width) {
-  // A note such as "Source: the 2024 report", or the end of a pasted block.
-  if (cells.size() == 1 && width > 1 && (Contains(cells[0], ": ") || cells[0] == "```"))
-    return true;
-  return rows.starts_with_hash() &&
-         (cells.size() == 1 || (cells[0].starts_with("# ") && rows.width() != width));
 }
 
 // A spreadsheet's sum: its label, and otherwise only numbers.
 bool IsTotal(const std::vector<std::string>& cells, const Columns& columns) {
   const auto filled = [](const std::string& cell) { return !cell.empty(); };
   const auto label = std::ranges::find_if(cells, filled);
-  if (label->size() > 12 ||
-      !IsOneOf(KeyOf(*label), "total totals grandtotal sum summe 合计 总计")) {
-    return false;
-  }
+  if (!internal::IsLabelOfSum(*label)) return false;
   const auto lacks = [&](Field end) {
     const int i = columns[end].index;
     return i >= 0 && (i >= cells.size() || cells[i].empty());
@@ -78,6 +60,15 @@ bool IsTotal(const std::vector<std::string>& cells, const Columns& columns) {
 
 Table Table::FromText(std::string_view text, const TableShape& shape, Reading& reading) {
   const Header header = FindHeader(text, shape, reading);
+  if (header.fields == 0) {
+    Lines lines(Trim(text));
+    std::string_view first;
+    if (!lines.Next(first)) reading.Fail(0, "the file is empty");
+    reading.Fail(0,
+                 "found no header row with %s (the file starts with %s); add one, or name the "
+                 "columns with %s FIELD=HEADING",
+                 shape.needs, Quoted(first), shape.flag);
+  }
   CsvRows rows(text, header.delimiter, reading);
   std::vector<std::string> headings;
   Tally titles;
@@ -91,13 +82,21 @@ Table Table::FromText(std::string_view text, const TableShape& shape, Reading& r
   table.delimiter_ = header.delimiter;
   Tally skipped;
   Tally short_rows;
+  Tally beside;
   for (std::vector<std::string> cells; rows.Next(cells);) {
     if (rows.unclosed()) {
       reading.Fail(rows.line(), "a quotation mark is never closed; close it or remove it");
     }
-    if ((cells == headings && !table.column(Field::kFrom).loose) || IsComment(rows, cells, width) ||
-        IsTotal(cells, table.columns_)) {
+    if ((cells == headings && !table.column(Field::kFrom).loose) ||
+        internal::IsCommentRow(rows, cells, width) || IsTotal(cells, table.columns_)) {
       skipped.Add(Join(cells, " "));
+      continue;
+    }
+    if (reading.in_workbook()) {
+      // Cells cannot have slipped, so those beside the table are remarks.
+      if (cells.size() > headings.size()) beside.Add(cells.back());
+      cells.resize(headings.size());
+      if (!std::ranges::all_of(cells, &std::string::empty)) table.AddRow(rows.line(), cells);
       continue;
     }
     if (cells.size() > headings.size()) {
@@ -121,6 +120,10 @@ Table Table::FromText(std::string_view text, const TableShape& shape, Reading& r
     reading.Note("%s: skipped as comments, totals or repeated headers: %s", reading.file().name,
                  skipped.Of("row"));
   }
+  if (beside) {
+    reading.Note("%s: skipped %s to the right of the headings", reading.file().name,
+                 beside.Of("cell"));
+  }
   if (short_rows) {
     reading.Warn("%s: fewer cells than headings in %s; the missing ones count as empty",
                  reading.file().name, short_rows.Of("row"));
@@ -130,7 +133,7 @@ Table Table::FromText(std::string_view text, const TableShape& shape, Reading& r
 
 Table::Table(const std::vector<std::string>& headings, const TableShape& shape, int line,
              Reading& reading)
-    : reading_(reading), flag_(shape.flag) {
+    : reading_(reading), flag_(shape.flag), headings_(headings), header_line_(line) {
   reading.Limit(line, headings.size(), kMaxHeadings, "columns");
   columns_ = Columns(headings, shape.wanted, reading.file().columns);
   columns_.Confirm(headings, shape.wanted, shape.flag, line, reading);
@@ -171,4 +174,46 @@ void Table::Fail(int row, Field field, const std::string& remedy) const {
                 text.empty() ? "empty" : Quoted(text), remedy);
 }
 
+void Table::RefuseRivals(Field field) const {
+  if (column(field).rivals < 0) return;
+  reading_.Fail(header_line_, "%s", internal::RivalsText(field, column(field), headings_, flag_));
+}
+
+namespace internal {
+
+SheetWanted SheetFor(const TableShape& shape, Reading& reading) {
+  return {.names = shape.sheets, .fits = [shape, &reading](std::string_view start) {
+            Reading sheet = reading;
+            sheet.SetSheet("");
+            return FindHeader(start, shape, sheet).fields > 0;
+          }};
+}
+
+void ForEachTable(const std::vector<InputFile>& files, const TableShape& shape, Reading& reading,
+                  const std::function<void(Table& table, Reading& reading)>& use) {
+  constexpr size_t kMostTables = 100;
+  constexpr size_t kBytesToHeader = 1 << 16;
+  reading.Limit(0, files.size(), kMostTables, "tables of one kind");
+  std::deque<InputFile> copies(files.begin(), files.end());
+  std::deque<Reading> readings;
+  std::vector<std::string> texts;
+  std::vector<std::string> starts;
+  for (const InputFile& file : copies) {
+    Reading& own = readings.emplace_back(reading.Of(file));
+    texts.push_back(DecodeSheet(own, SheetFor(shape, own)));
+    starts.push_back(KeyOf(std::string_view(texts.back()).substr(0, kBytesToHeader)));
+  }
+  for (size_t i = 0; i < copies.size(); ++i) {
+    std::erase_if(copies[i].columns, [&](const auto& choice) {
+      const auto has = [key = KeyOf(choice.second)](const std::string& start) {
+        return Contains(start, key);
+      };
+      return !has(starts[i]) && std::ranges::any_of(starts, has);
+    });
+    Table table = Table::FromText(texts[i], shape, readings[i]);
+    use(table, readings[i]);
+  }
+}
+
+}  // namespace internal
 }  // namespace sureflow

@@ -1,15 +1,17 @@
 // What the cells of a table mean.
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "core/formats/tables/csv.h"
 #include "core/formats/tables/table.h"
 #include "core/formats/tables/typed_number.h"
+#include "core/formats/tables/units.h"
 #include "core/formats/text.h"
 
 namespace sureflow {
 namespace {
 
-constexpr double kHoursPerYear = 8760;
 constexpr int kPoint = 1;
 constexpr int kComma = 2;
 
@@ -18,19 +20,29 @@ constexpr Field kNumericFields[] = {
     Field::kOutageRate, Field::kRepairTime,  Field::kMttf,
     Field::kCost,       Field::kX,           Field::kY,
     Field::kLongitude,  Field::kLatitude};
+// Their cells may be anything, so they prove a decimal mark only for themselves.
+constexpr Field kFurtherNumericFields[] = {
+    Field::kReactance, Field::kPhaseShift, Field::kEmergencyCapacity,
+    Field::kScheduled, Field::kMinimum,    Field::kShunt,
+    Field::kDelay};
 
-bool IsMissing(std::string_view text) {
-  return text.empty() ||
-         (!IsDigit(text[0]) && IsOneOf(Lower(text), "na n/a #n/a n.a. null none - – — \\n"));
-}
+using internal::IsNoValue;
+using internal::Measure;
+using internal::Unit;
+using internal::UnitNamed;
 
-std::optional<double> HoursIn(const std::string& unit) {
-  const std::string key = KeyOf(unit);
-  if (IsOneOf(key, "h hr hrs hour hours 小时")) return 1;
-  if (IsOneOf(key, "min mins minute minutes")) return 1.0 / 60;
-  if (IsOneOf(key, "d day days 天")) return 24;
-  if (IsOneOf(key, "a y yr yrs year years annum 年")) return kHoursPerYear;
-  return std::nullopt;
+// A duration such as 36:30, as a spreadsheet shows it.
+std::optional<double> ClockHours(std::string_view text) {
+  const std::vector<std::string_view> parts = internal::Listed(text, ":");
+  if (parts.size() < 2 || parts.size() > 3) return std::nullopt;
+  double hours = 0;
+  double each = 1;
+  for (const std::string_view part : parts) {
+    if (part.size() > 6 || !std::ranges::all_of(part, IsDigit)) return std::nullopt;
+    hours += each * *ParseNumber(part);
+    each /= 60;
+  }
+  return hours;
 }
 
 }  // namespace
@@ -44,55 +56,59 @@ std::string Table::OrIgnore(Field field) const {
 char Table::DecimalMark(int row, Field field) {
   if (!marks_) {
     marks_.emplace(kNumFields);
-    for (const Field numeric : kNumericFields) {
+    const auto survey = [&](Field numeric) {
       for (int i = 0; Has(numeric) && i < rows(); ++i) {
         reading_.Poll();
+        if (reading_.in_workbook() && ParseNumber(Text(i, numeric))) continue;
         const TypedNumber number = ParseTypedNumber(Text(i, numeric));
         if (number.with_point.has_value() == number.with_comma.has_value()) continue;
         (*marks_)[static_cast<int>(numeric)] |= number.with_point ? kPoint : kComma;
       }
-    }
+    };
+    std::ranges::for_each(kNumericFields, survey);
+    std::ranges::for_each(kFurtherNumericFields, survey);
   }
   int marks = (*marks_)[static_cast<int>(field)];
   if (marks == 0) {
-    for (const int others : *marks_) marks |= others;
+    for (const Field other : kNumericFields) marks |= (*marks_)[static_cast<int>(other)];
   }
   if (marks == kPoint) return '.';
   if (marks == kComma) return ',';
   if (marks == 0 && delimiter_ != ';' && !Contains(Text(row, field), ",")) return '.';
   const TypedNumber number = ParseTypedNumber(Text(row, field));
-  Fail(
-      row, field,
-      absl::StrFormat("that could mean %s or %s; say which with --decimal point or --decimal comma",
-                      Decimal(*number.with_point), Decimal(*number.with_comma)));
+  Fail(row, field,
+       absl::StrFormat("that could mean %s or %s; set `decimal_mark` to point or comma",
+                       Decimal(*number.with_point), Decimal(*number.with_comma)));
 }
 
 std::optional<double> Table::Number(int row, Field field) {
   const std::string_view text = Text(row, field);
-  if (IsMissing(text)) return std::nullopt;
-  const bool is_chance = field == Field::kProbability || field == Field::kFailureProbability;
-  const TypedNumber number = ParseTypedNumber(text, is_chance && column(field).unit == "%");
+  if (IsNoValue(text)) return std::nullopt;
+  const TypedNumber number = ParseTypedNumber(text);
+  const std::optional<double> value = Figure(row, field, number, /*small=*/false);
+  if (number.unit.empty()) return value;
+  const std::optional<Unit> known = UnitNamed(number.unit);
+  if (!known || known->measure == Measure::kShare || !internal::Suits(field, known->measure)) {
+    Fail(row, field, "write a plain number, since " + Quoted(number.unit) + " is no unit for it");
+  }
+  std::string& unit = units_[static_cast<int>(field)];
+  if (unit.empty()) unit = number.unit;
+  const std::optional<double> factor = internal::FactorBetween(number.unit, unit);
+  if (!factor) Fail(row, field, "the column is in " + Quoted(unit) + "; use one unit throughout");
+  return internal::Rescaled(*value, *factor);
+}
+
+// Settles the decimal mark. A `small` figure is never in the thousands.
+std::optional<double> Table::Figure(int row, Field field, const TypedNumber& number, bool small) {
+  const std::string_view text = Text(row, field);
   if (!number.with_point && !number.with_comma)
     Fail(row, field, "write a number" + OrIgnore(field));
-  if (!number.unit.empty() && !(is_chance && number.unit == "%")) {
-    std::string& unit = units_[static_cast<int>(field)];
-    const bool known =
-        IsOneOf(Lower(number.unit),
-                "w kw mw gw kva mva bps kbps mbps gbps bit/s "
-                "kbit/s mbit/s gbit/s $ € £ ¥ usd eur °") ||
-        ((field == Field::kRepairTime || field == Field::kMttf) && HoursIn(number.unit));
-    if (is_chance || !known) Fail(row, field, "write a plain number");
-    if (unit.empty()) unit = number.unit;
-    if (Lower(unit) != Lower(number.unit)) {
-      Fail(row, field, "the column is in " + Quoted(unit) + "; use one unit throughout");
-    }
-  }
-  char mark = delimiter_ == 0 ? '.' : reading_.options().decimal_mark;
+  const bool stored = reading_.in_workbook() && ParseNumber(text.substr(0, text.find('%')));
+  char mark = delimiter_ == 0 || stored ? '.' : reading_.options().decimal_mark;
   if (mark == 0) {
     if (!number.with_comma || number.with_point == number.with_comma) return number.with_point;
     if (!number.with_point) return number.with_comma;
-    // A probability is never in the thousands.
-    if (is_chance) return std::min(*number.with_point, *number.with_comma);
+    if (small) return std::min(*number.with_point, *number.with_comma);
     mark = DecimalMark(row, field);
     if (!Contains(text, {&mark, 1}) && !std::exchange(noted_thousands_, true)) {
       reading_.Assume("%s has decimal %s, so %s is read as %s", reading_.file().name,
@@ -116,7 +132,7 @@ std::optional<double> Table::NonNegative(int row, Field field) {
 
 std::optional<bool> Table::Flag(int row, Field field) const {
   const std::string_view text = Text(row, field);
-  if (IsMissing(text)) return std::nullopt;
+  if (IsNoValue(text)) return std::nullopt;
   const std::string key = KeyOf(text);
   const TypedNumber typed = ParseTypedNumber(text);
   const double number = typed.with_point.value_or(typed.with_comma.value_or(-1));
@@ -133,45 +149,105 @@ std::optional<bool> Table::Flag(int row, Field field) const {
   Fail(row, field, "write true or false" + OrIgnore(field));
 }
 
+double Table::FactorOf(Measure measure, int row, Field field, const std::string& remedy) const {
+  if (unit(field).empty()) return 1;
+  const std::optional<Unit> known = UnitNamed(unit(field));
+  if (known && known->measure == measure) return known->factor;
+  Fail(row, field,
+       "its unit " + Quoted(unit(field)) + (known ? " does not fit; " : " is unknown; ") + remedy);
+}
+
+double Table::FactorTo(const std::string& to, int row, Field field) const {
+  if (unit(field).empty() || to.empty()) return 1;
+  if (const auto factor = internal::FactorBetween(unit(field), to)) return *factor;
+  Fail(row, field, "its unit " + Quoted(unit(field)) + " cannot be converted; give " + to);
+}
+
+// For a figure that ParseTypedNumber gave, with a per cent sign in the cell or the heading applied.
+double Table::ShareFactor(int row, Field field, const std::string& in_cell) {
+  const std::string& text = in_cell.empty() ? unit(field) : in_cell;
+  if (text.empty() || text == "%") return 1;
+  const std::optional<Unit> known = UnitNamed(text);
+  if (known && known->measure == Measure::kShare && known->factor <= 1) return known->factor;
+  if (!known && in_cell.empty() && reading_.file().columns.contains(FieldName(field))) {
+    reading_.Warn("%s: %s is no unit that is known, so %s is read as a plain probability",
+                  reading_.file().name, Quoted(text), Quoted(column(field).heading));
+    return 1;
+  }
+  Fail(row, field,
+       absl::StrFormat("its unit %s %s; give a plain probability, %%, ppm or hours a year%s",
+                       Quoted(text), known ? "is not that of a probability" : "is unknown",
+                       OrIgnore(field)));
+}
+
 std::optional<double> Table::Probability(int row, Field field) {
-  const std::optional<double> value = Number(row, field);
-  if (value && !(*value >= 0 && *value <= 1)) {
+  const std::string_view text = Text(row, field);
+  if (IsNoValue(text)) return std::nullopt;
+  TypedNumber number = ParseTypedNumber(text);
+  if (number.unit.empty() && unit(field) == "%") number = ParseTypedNumber(text, true);
+  const bool numeric = number.with_point || number.with_comma;
+  const double factor = numeric ? ShareFactor(row, field, number.unit) : 1;
+  const double value = internal::Rescaled(*Figure(row, field, number, factor == 1), factor);
+  if (!(value >= 0 && value <= 1)) {
     Fail(row, field,
-         "use a value in [0, 1], or mark percentages with % in the cells or the heading");
+         factor == 1
+             ? "use a value in [0, 1], or mark percentages with % in the cells or the heading"
+             : "in its unit that is a probability of " + Decimal(value) + "; use one in [0, 1]");
   }
   return value;
 }
 
+std::vector<std::optional<double>> Table::Probabilities(int row, Field field) {
+  std::string_view text = Text(row, field);
+  if (IsNoValue(text)) return {};
+  if (!Contains(text, ";")) return {Probability(row, field)};
+  std::vector<std::optional<double>> values;
+  for (bool more = true; more;) {
+    reading_.Hold(sizeof values[0]);
+    const std::string_view part = text.substr(0, text.find(';'));
+    more = part.size() < text.size();
+    text.remove_prefix(part.size() + more);
+    std::optional<double>& value = values.emplace_back();
+    if (IsNoValue(Trim(part))) continue;
+    const TypedNumber number = ParseTypedNumber(Trim(part), unit(field) == "%");
+    value = std::min(number.with_point.value_or(HUGE_VAL), number.with_comma.value_or(HUGE_VAL));
+    if (std::isfinite(*value))
+      value = internal::Rescaled(*value, ShareFactor(row, field, number.unit));
+    if (!(*value >= 0 && *value <= 1)) Fail(row, field, "list values in [0, 1]");
+  }
+  return values;
+}
+
+std::optional<double> Table::Share(int row, Field field) {
+  const std::string in_cell = ParseTypedNumber(Text(row, field)).unit;
+  const std::optional<Unit> known = UnitNamed(in_cell.empty() ? unit(field) : in_cell);
+  return known && known->measure == Measure::kShare ? Probability(row, field) : std::nullopt;
+}
+
 std::optional<double> Table::Hours(int row, Field field) {
+  if (const std::optional<double> hours = ClockHours(Text(row, field))) {
+    const bool minutes_first = Lower(unit(field)).starts_with("m") && Contains(unit(field), ":");
+    return minutes_first ? *hours / 60 : hours;
+  }
   const std::optional<double> value = NonNegative(row, field);
   if (!value) return std::nullopt;
-  if (unit(field).empty()) {
-    if (KeyOf(column(field).heading) != "repairhours") {
-      reading_.Assume("%s is taken to be in hours", Quoted(column(field).heading));
-    }
-    return value;
-  }
-  const std::optional<double> hours = HoursIn(unit(field));
-  if (!hours) {
-    Fail(row, field,
-         "its unit " + Quoted(unit(field)) + " is unknown; use minutes, hours, days or years");
-  }
-  return *value * *hours;
+  if (unit(field).empty())
+    reading_.Assume("%s is taken to be in hours", Quoted(column(field).heading));
+  return *value * FactorOf(Measure::kTime, row, field, "use minutes, hours, days or years");
 }
 
 std::optional<double> Table::PerYear(int row) {
   const std::optional<double> rate = NonNegative(row, Field::kOutageRate);
-  std::string period = KeyOf(unit(Field::kOutageRate));
-  if (!rate || unit(Field::kOutageRate).empty()) return rate;
-  for (const std::string_view word : {"outages", "failures", "faults", "occ", "次", "1", "per"}) {
-    if (period.starts_with(word)) period.erase(0, word.size());
-  }
-  const std::optional<double> hours = HoursIn(period);
-  if (!hours) {
-    Fail(row, Field::kOutageRate,
-         "its unit " + Quoted(unit(Field::kOutageRate)) + " is unknown; give outages a year");
-  }
-  return *rate * (kHoursPerYear / *hours);
+  if (!rate) return rate;
+  // "Outages (month)" are those in a month.
+  const std::optional<Unit> known = UnitNamed(unit(Field::kOutageRate));
+  if (known && known->measure == Measure::kTime)
+    return *rate * (internal::kHoursInYear / known->factor);
+  return *rate *
+         FactorOf(Measure::kRate, row, Field::kOutageRate,
+                  absl::StrFormat("give each element's outages a year or, if this is a "
+                                  "probability, choose it with %s failure_probability=HEADING",
+                                  flag_));
 }
 
 std::optional<Chance> Table::ChanceOf(int row) {
@@ -196,10 +272,10 @@ std::optional<Chance> Table::ChanceOf(int row) {
   if (!repair) {
     Fail(row, given,
          absl::StrFormat("it needs a repair time beside it; add a column repair_hours or, if this "
-                         "is a probability, pass %s failure_probability=HEADING",
+                         "is a probability, choose it with %s failure_probability=HEADING",
                          flag_));
   }
-  const double working = rate ? kHoursPerYear : *life;
+  const double working = rate ? internal::kHoursInYear : *life;
   const double failed = rate ? *rate * *repair : *repair;
   const Chance chance = Chance::Failing(failed / (working + failed));
   if (!chance.valid()) Fail(row, given, "with this repair time it gives no probability");

@@ -103,7 +103,7 @@ TEST(EdgeTableTest, RefusalsNameLineValueAndCause) {
       {"a,b,1,95", "\"95\"; use a value in [0, 1], or mark percentages"},
       {"a,b,\"1,234\",1", "could mean 1234 or 1.234"},
       {"a,b,1,0,95", "\"95\" is in column 5, but the header has 4"},
-      {"a,b,5 MW,1\nb,c,5 kW,1", "line 3: \"capacity\" is \"5 kW\"; the column is in \"MW\""},
+      {"a,b,5 MW,1\nb,c,5 kA,1", "line 3: \"capacity\" is \"5 kA\"; the column is in \"MW\""},
       {"a,b,5k,1", "write a plain number"},
       {"\"a\nb\",c,1,1\nc,,1,1", "line 4: \"to\" is empty"},
       {"\"a,b,1,1", "line 2: a quotation mark is never closed"},
@@ -141,7 +141,8 @@ TEST(EdgeTableTest, FindsDirectionsUnderOtherHeadings) {
 }
 
 TEST(EdgeTableTest, AnEdgeDoesNotPassForAHeader) {
-  EXPECT_TRUE(Refused(Import("s,a\na,b\nb,t\n"), "\"b\" is both a node and a heading"));
+  EXPECT_TRUE(Refused(Import("s,a\na,b\nb,t\n", {.format = Format::kCsv}),
+                      "\"b\" is both a node and a heading"));
   EXPECT_EQ(Edges(Read(Import("u,v\n1,2\n"))), "e1 1>2 ?");
 }
 

@@ -48,7 +48,7 @@ TypedNumber ParseTypedNumber(std::string_view text, bool percent) {
   if (!negative) Consume(text, "+");
   const double sign = negative ? -1 : 1;
   if (!text.empty() && !IsDigit(text[0]) &&
-      IsOneOf(Lower(text), "inf infinity infinite unlimited ∞")) {
+      (IsOneOf(Lower(text), "inf infinity infinite unlimited ∞") || Lower(text) == "no limit")) {
     number.with_point = number.with_comma = sign * std::numeric_limits<double>::infinity();
     return number;
   }
@@ -88,6 +88,11 @@ TypedNumber ParseTypedNumber(std::string_view text, bool percent) {
     if (*value && **value != 0) **value *= sign;
   }
   return number;
+}
+
+bool internal::IsNoValue(std::string_view cell) {
+  return cell.empty() ||
+         (!IsDigit(cell[0]) && IsOneOf(Lower(cell), "na n/a #n/a n.a. null none - – — \\n"));
 }
 
 }  // namespace sureflow

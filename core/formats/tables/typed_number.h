@@ -18,4 +18,11 @@ struct TypedNumber {
 // With `percent`, the number is in hundredths even without a sign.
 TypedNumber ParseTypedNumber(std::string_view text, bool percent = false);
 
+namespace internal {
+
+// Whether a cell is empty, or says so: NA, null, a dash.
+bool IsNoValue(std::string_view cell);
+
+}  // namespace internal
+
 }  // namespace sureflow

@@ -1,0 +1,184 @@
+#include "core/formats/tables/period_headings.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/formats/tables/csv.h"
+#include "core/formats/tables/fields.h"
+#include "core/formats/tables/typed_number.h"
+#include "core/formats/tables/units.h"
+#include "core/formats/text.h"
+
+namespace sureflow::internal {
+namespace {
+
+constexpr int kEdgeOrNode = Named::kEdge | Named::kNode;
+constexpr char kPeriodOption[] = "`periods.columns`";
+
+constexpr std::string_view kHoursKeys = "hours duration weight weighting length 小时数 时长";
+constexpr std::string_view kLoadFactorKeys =
+    "loadfactor loadfactors loadscale loadscaling loadmultiplier loadlevel demandfactor lastfaktor "
+    "负荷系数";
+// Columns that go on from the first to make up a period's name.
+constexpr std::string_view kNameKeys =
+    "date time datetime timestamp year month day hour hourending he period interval datum uhrzeit "
+    "zeit 日期 时间 时刻";
+
+// Splits "G3 (kW)" into its name and its unit.
+std::pair<std::string_view, std::string> NameAndUnit(std::string_view text) {
+  const size_t open = text.find_last_of("([");
+  if (open == std::string_view::npos || open == 0 ||
+      !Contains(")]", text.substr(text.size() - 1))) {
+    if (text.ends_with('%')) return {Trim(text.substr(0, text.size() - 1)), "%"};
+    return {text, ""};
+  }
+  return {Trim(text.substr(0, open)),
+          WithoutRemarks(text.substr(open + 1, text.size() - open - 2))};
+}
+
+// Stays kUnread if it names nothing, or several things.
+PeriodHeading Understand(const std::string& cell, Names& names, Reading& reading) {
+  reading.Poll();
+  PeriodHeading heading{.text = std::string(NameInCell(cell))};
+  const auto [bare, unit] = NameAndUnit(heading.text);
+  const auto is_element = [&](std::string_view name) {
+    const Names::Matches matches = names.Find(name, kEdgeOrNode, reading.file().name);
+    if (matches.size() != 1) return false;
+    heading.role = PeriodHeading::kElement;
+    heading.element = matches[0];
+    return true;
+  };
+  const auto& chosen = reading.file().columns;
+  const auto choice = std::ranges::find_if(chosen, [&](const auto& pair) {
+    return !pair.second.empty() && (pair.second == cell || pair.second == bare);
+  });
+  const bool was_chosen = choice != chosen.end();
+  const std::string key = KeyOf(was_chosen ? std::string_view(choice->first) : bare);
+  const bool native = key == "hours" || key == "loadfactor";
+  if (!was_chosen && !native && is_element(heading.text)) return heading;
+  heading.unit = unit;
+  if (was_chosen && key == "name") {
+    heading.role = PeriodHeading::kName;
+  } else if (IsOneOf(key, kHoursKeys) && (was_chosen || !chosen.contains("hours"))) {
+    heading.role = PeriodHeading::kHours;
+  } else if (IsOneOf(key, kLoadFactorKeys) && (was_chosen || !chosen.contains("load_factor"))) {
+    heading.role = PeriodHeading::kLoadFactor;
+  } else if (IsOneOf(key, "loadfactorpct loadfactorpercent")) {
+    heading.role = PeriodHeading::kLoadFactor;
+    heading.unit = "%";
+  } else {
+    is_element(was_chosen ? std::string_view(choice->first) : bare);
+  }
+  return heading;
+}
+
+bool IsFigureCell(const std::string& cell) {
+  const TypedNumber number = ParseTypedNumber(cell);
+  return (number.with_point || number.with_comma) &&
+         (number.unit.empty() || UnitNamed(number.unit));
+}
+
+std::optional<PeriodHeader> HeaderWith(char delimiter, std::string_view text, Names& names,
+                                       Reading& reading) {
+  constexpr int kMostTitleRows = 50;
+  constexpr size_t kCellsTried = 20;
+  CsvRows rows(text, delimiter, reading);
+  PeriodHeader header{.delimiter = delimiter};
+  std::vector<std::string> next;
+  for (int i = 0; i <= kMostTitleRows && rows.Next(next); ++i) {
+    const size_t tried = std::min(header.cells.size(), kCellsTried);
+    header.recognised = 0;
+    for (size_t k = 0; k < tried; ++k) {
+      const PeriodHeading::Role role = Understand(header.cells[k], names, reading).role;
+      header.recognised +=
+          role == PeriodHeading::kLoadFactor || (k > 0 && role != PeriodHeading::kUnread);
+    }
+    const bool as_wide = header.cells.size() >= next.size();
+    if (as_wide && header.recognised > 0 && (tried > 1 || IsFigureCell(next[0]))) return header;
+    if (as_wide && tried > 1 && next.size() > 1 && IsFigureCell(next.back())) return header;
+    if (tried > 1 && header.recognised > 0 && IsFigureCell(next.back()) && i == 1) return header;
+    header.line = rows.line();
+    header.cells = next;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<PeriodHeader> FindPeriodHeader(std::string_view text, const NetworkSpec& spec,
+                                             Reading& reading) {
+  Names names(spec);
+  std::optional<PeriodHeader> best;
+  // The wrong delimiter can split figures so that they pass for headings, but only further down.
+  const auto rank = [](const PeriodHeader& h) {
+    return std::tuple(h.line, -h.recognised, -static_cast<int>(h.cells.size()));
+  };
+  for (const char delimiter : {',', ';', '\t', '|', ' '}) {
+    std::optional<PeriodHeader> header = HeaderWith(delimiter, text, names, reading);
+    if (!header || (delimiter == ' ' && best && (header->recognised == 0 || best->recognised > 0)))
+      continue;
+    if (!best || rank(*header) < rank(*best)) best = std::move(header);
+  }
+  return best;
+}
+
+std::vector<PeriodHeading> ReadPeriodHeadings(const PeriodHeader& header, const NetworkSpec& spec,
+                                              Reading& reading) {
+  const auto& chosen = reading.file().columns;
+  Names names(spec);
+  std::vector<PeriodHeading> headings;
+  std::map<std::pair<int, Named>, std::string> first_for;
+  if (header.recognised == 0 &&
+      std::ranges::all_of(header.cells.begin() + 1, header.cells.end(), IsFigureCell)) {
+    reading.Fail(header.line,
+                 "found %s where a header should be; start with a row such as "
+                 "time,load_factor",
+                 Quoted(Join(header.cells)));
+  }
+  for (const std::string& cell : header.cells) {
+    const bool first = headings.empty();
+    const bool after_name = !first && headings.back().role == PeriodHeading::kName;
+    PeriodHeading& heading = headings.emplace_back(Understand(cell, names, reading));
+    if (const auto choice = chosen.find(cell); choice != chosen.end() && choice->second.empty()) {
+      heading.role = PeriodHeading::kUnread;
+      continue;
+    }
+    // The first column has the names, unless it plainly has figures.
+    const bool figures = heading.role == PeriodHeading::kLoadFactor ||
+                         (heading.role == PeriodHeading::kElement &&
+                          heading.element.kind == Named::kEdge && !IsOneOf(KeyOf(cell), kNameKeys));
+    const bool unknown = heading.role == PeriodHeading::kUnread;
+    if (first ? !figures
+              : unknown && after_name && IsOneOf(KeyOf(NameAndUnit(cell).first), kNameKeys)) {
+      heading.role = PeriodHeading::kName;
+    }
+    if (heading.role == PeriodHeading::kName || cell.empty()) continue;
+    if (unknown) {
+      const auto found = names.One(NameAndUnit(heading.text).first, kEdgeOrNode, "a heading");
+      reading.Fail(header.line,
+                   "%s. The other headings are \"hours\" and \"load_factor\", and %s %s= leaves "
+                   "the column unread",
+                   found.ok() ? Quoted(cell) + " names nothing" : found.status().message(),
+                   kPeriodOption, Quoted(cell));
+    }
+    const auto [earlier, added] = first_for.try_emplace({heading.role, heading.element}, cell);
+    if (!added) {
+      reading.Fail(header.line, "the columns %s and %s are for the same thing; keep one",
+                   Quoted(earlier->second), Quoted(cell));
+    }
+  }
+  for (const auto& [field, heading] : chosen) {
+    const std::string& wanted = heading.empty() ? field : heading;
+    const bool there = std::ranges::any_of(header.cells, [&](const std::string& cell) {
+      return cell == wanted || NameAndUnit(cell).first == wanted;
+    });
+    if (!there) {
+      reading.Fail(header.line, "%s names the heading %s, which is not there", kPeriodOption,
+                   Quoted(wanted));
+    }
+  }
+  for (const std::string& warning : names.warnings()) reading.Warn("%s", warning);
+  return headings;
+}
+
+}  // namespace sureflow::internal
