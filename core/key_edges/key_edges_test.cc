@@ -246,7 +246,7 @@ TEST(KeyEdgesTest, RefusesOptionsThatDoNotFit) {
       {{.model = kCapacity, .algorithm = kScaFea}, "sca-fea belongs to the distribution model"},
       {{.model = kDistribution, .algorithm = kBaseFcp}, "base-fcp belongs to the capacity model"},
       {{.top = -1}, "top is -1"},
-      {{.edges = {"e1", "nope"}}, "edges[1] is"},
+      {{.edges = {"e1", "nope"}}, "edges[1] names"},
       {{.shard_index = 2, .shard_count = 2}, "shard.index is 2"},
       {{.compare_with = {"e1", "e1"}}, "compare_with[1] is"},
       {{.shard_count = 0}, "shard.count is 0"}};
