@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
 #include "client/cli/csv/sheet.h"
 #include "sureflow/v1/adequacy.pb.h"
 #include "sureflow/v1/connectivity.pb.h"
@@ -29,6 +30,10 @@ void AddCutOff(Sheet& sheet, const v1::CutOffLoads& cut_off) {
   sheet.Number("cut_off_total", cut_off.total());
   sheet.Number("cut_off_count", cut_off.count());
   sheet.Name("cut_off_loads", absl::StrJoin(cut_off.loads(), " + "));
+}
+
+void AddBinding(Sheet& sheet, const NetworkIndex::Ids& branches) {
+  sheet.Name("binding", sheet.index().OutageName(branches, {}, {}, SIZE_MAX));
 }
 
 // The main table of an answer that has no list.
@@ -80,11 +85,11 @@ void AddFlow(Sheet& sheet, const v1::EdgeFlow& row) {
 }
 
 template <typename Set>
-void AddOutage(Sheet& sheet, const Set& set, const NetworkIndex::Ids& groups) {
-  sheet.Name("outage", sheet.index().OutageName(set.edges(), set.nodes(), groups, SIZE_MAX));
+void AddOutage(Sheet& sheet, const Set& set) {
+  sheet.Name("outage", sheet.index().OutageName(set.edges(), set.nodes(), set.groups(), SIZE_MAX));
   sheet.Name("edges", absl::StrJoin(set.edges(), " + "));
   sheet.Name("nodes", absl::StrJoin(set.nodes(), " + "));
-  sheet.Name("groups", absl::StrJoin(groups, " + "));
+  sheet.Name("groups", absl::StrJoin(set.groups(), " + "));
   sheet.Number("probability", set.probability(), set.has_probability());
   sheet.Number("risk", set.risk(), set.has_risk());
   sheet.Flag("proven", set.proven());
@@ -130,7 +135,7 @@ std::string CsvOf(Sheet& sheet, const v1::OverloadsResponse& response) {
     const auto& [place, set, line] = row;
     sheet.Number("rank", place);
     sheet.Name("name", set->name());
-    AddOutage(sheet, *set, set->groups());
+    AddOutage(sheet, *set);
     sheet.Number("severity", set->severity());
     sheet.Number("overload", set->overload());
     sheet.Number("load_lost", set->load_lost());
@@ -161,8 +166,11 @@ std::string CsvOf(Sheet& sheet, const v1::AdequacyResponse& response) {
 std::string CsvOf(Sheet& sheet, const v1::KeyEdgesResponse& response) {
   return sheet.Of(response.edges(), [&](const v1::KeyEdge& row) {
     sheet.Number("rank", row.rank());
-    sheet.Edge(row.edge());
-    sheet.Name("edge_class", v1::EdgeClass_Name(row.edge_class()).substr(sizeof("EDGE_CLASS")));
+    const std::string kind = row.is_group() ? "group" : "edge";
+    sheet.Name("kind", kind);
+    sheet.Element("edge", row.edge(), kind);
+    sheet.Name("edge_class",
+               std::string(absl::StripPrefix(v1::EdgeClass_Name(row.edge_class()), "EDGE_CLASS_")));
     sheet.Number("flow_after", row.flow_after());
     sheet.Number("flow_lost", row.flow_lost());
     sheet.Number("risk", row.risk());
@@ -173,6 +181,7 @@ std::string CsvOf(Sheet& sheet, const v1::KeyEdgesResponse& response) {
     sheet.Method("method", row.method());
     sheet.Flag("rank_proven", row.rank_proven());
     sheet.Flag("class_proven", row.class_proven());
+    AddBinding(sheet, row.binding());
     AddCutOff(sheet, row.cut_off());
   });
 }
@@ -180,9 +189,10 @@ std::string CsvOf(Sheet& sheet, const v1::KeyEdgesResponse& response) {
 std::string CsvOf(Sheet& sheet, const v1::ContingenciesResponse& response) {
   return sheet.Of(response.contingencies(), [&](const v1::Contingency& row) {
     sheet.Number("rank", sheet.place());
-    AddOutage(sheet, row, {});
+    AddOutage(sheet, row);
     sheet.Number("flow_after", row.flow_after());
     sheet.Number("flow_lost", row.flow_lost());
+    AddBinding(sheet, row.binding());
     AddCutOff(sheet, row.cut_off());
   });
 }
@@ -195,7 +205,7 @@ std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
           {"expected_shortfall", response.expected_shortfall(), response.shortfall_method()});
     }
     for (const v1::RiskPart& part : response.causes()) {
-      const std::string cause = v1::RiskCause_Name(part.cause()).substr(sizeof("RISK_CAUSE"));
+      const auto cause = absl::StripPrefix(v1::RiskCause_Name(part.cause()), "RISK_CAUSE_");
       more.push_back({"unreliability_from_" + absl::AsciiStrToLower(cause), part.unreliability(),
                       part.method()});
     }
@@ -213,7 +223,7 @@ std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
     const v1::ElementImportance& item = row.item;
     sheet.Number("rank", item.rank());
     sheet.Name("kind", row.kind);
-    sheet.Element(item.id(), row.kind);
+    sheet.Element("id", item.id(), row.kind);
     sheet.Interval("gain", item.gain());
     sheet.Interval("importance", item.importance());
     sheet.Interval("unreliability_if_failed", item.unreliability_if_failed());
@@ -224,10 +234,26 @@ std::string CsvOf(Sheet& sheet, const v1::ReliabilityResponse& response) {
 
 std::string CsvOf(Sheet& sheet, const v1::ConnectivityResponse& response) {
   if (response.edges().empty()) return FiguresCsv(sheet, response);
-  return sheet.Of(response.edges(), [&](const v1::ConnectivityImportance& row) {
-    sheet.Edge(row.edge());
-    sheet.Interval("importance", row.importance());
-    sheet.Method("method", row.method());
+  struct Row {
+    std::string kind;
+    std::string id;
+    v1::Estimate importance;
+    v1::Method method = v1::METHOD_UNSPECIFIED;
+    v1::Estimate risk;
+  };
+  std::vector<Row> rows;
+  for (const auto& item : response.edges()) {
+    rows.push_back({"edge", item.edge(), item.importance(), item.method(), {}});
+  }
+  for (const auto& item : response.groups()) {
+    rows.push_back({"group", item.group(), item.importance(), item.method(), item.risk()});
+  }
+  return sheet.Of(rows, [&](const Row& row) {
+    sheet.Name("kind", row.kind);
+    sheet.Element("edge", row.id, row.kind);
+    sheet.Interval("importance", row.importance);
+    sheet.Interval("risk", row.risk, row.kind == "group");
+    sheet.Method("method", row.method);
   });
 }
 

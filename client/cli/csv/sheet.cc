@@ -65,9 +65,9 @@ void Sheet::Edge(const std::string& id, const v1::Edge& edge, const std::string&
   Ends(edge, prefix);
 }
 
-void Sheet::Element(const std::string& id, std::string_view kind) {
+void Sheet::Element(const std::string& heading, const std::string& id, std::string_view kind) {
   const v1::Edge& edge = kind == "edge" ? index_.edge(id) : v1::Edge::default_instance();
-  Name("id", id);
+  Name(heading, id);
   Name("label", kind == "node" ? index_.NodeLabel(id) : edge.label());
   Ends(edge, "");
 }

@@ -46,8 +46,8 @@ class Sheet {
   // Six columns: `edge`, `label`, `from`, `from_name`, `to` and `to_name`, each after `prefix`.
   void Edge(const std::string& id, const std::string& prefix = "");
   void Edge(const std::string& id, const v1::Edge& edge, const std::string& prefix = "");
-  // The same with `id` for `edge`, for what may be an "edge", a "node" or a "group".
-  void Element(const std::string& id, std::string_view kind);
+  // The same for what may be an "edge", a "node" or a "group", with `heading` for the first column.
+  void Element(const std::string& heading, const std::string& id, std::string_view kind);
 
  private:
   void Ends(const v1::Edge& edge, const std::string& prefix);

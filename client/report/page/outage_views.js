@@ -19,6 +19,7 @@ function reliabilityAfterColumn() {
   const ends = (row) => [row.log_reliability_after_lower, row.log_reliability_after_upper];
   const text = (log, row) => {
     if (row.method === "METHOD_EXACT") return logProbabilityText(log);
+    if (ends(row)[0] === -Infinity && ends(row)[1] === 0) return "not reached";
     if (ends(row)[1] === 0 && row.method === "METHOD_BOUNDS") return `≥ ${briefLogText(log)}`;
     return (
       (row.method === "METHOD_SAMPLED" ? "≈ " : "") + rangeText(...ends(row).map(briefLogText))

@@ -24,7 +24,7 @@ function connectivityView(model, response, request) {
   const gain = (row) => row.importance.value * (failureOf(row.items[0]) ?? 0);
   const withRanks = (rows) => rows.map((row, i) => ({ ...row, rank: i + 1 }));
   const rows = withRanks(edgeRows(model, response.edges).sort((a, b) => gain(b) - gain(a)));
-  const groups = withRanks(response.groups?.map((row) => groupRow(model, row, row.group)) ?? []);
+  const groups = withRanks(response.groups.map((row) => groupRow(model, row, row.group)));
   const ranked = rows.filter((row) => gain(row) > 0.01 * gain(rows[0]));
   const risky = groups.filter((row) => row.risk.value > 0);
   for (const id of response.structure?.bridges ?? []) model.edges.get(id).style = "bridge";
@@ -56,7 +56,7 @@ function connectivityView(model, response, request) {
       ["Edge connectivity", `${structure.edge_connectivity}`, quality],
       ["Node connectivity", `${structure.node_connectivity}`, quality],
     );
-    for (const id of structure.splitting_groups ?? []) note("Splitting group", { groups: [id] });
+    for (const id of structure.splitting_groups) note("Splitting group", { groups: [id] });
     for (const id of structure.bridges) note("Bridge", { edges: [id] });
     for (const id of structure.cut_nodes) {
       // Hundreds of them would bury the drawing; the table has them all.
