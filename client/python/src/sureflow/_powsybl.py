@@ -3,6 +3,7 @@
 The nodes are the buses of PowSyBl's bus view, in which closed switches are already merged.
 """
 
+import importlib
 import math
 import os
 from collections import defaultdict
@@ -318,7 +319,7 @@ def read_file(path: str | os.PathLike[str]) -> Any | None:
         return None
     file.stat()
     try:
-        import pypowsybl
+        pypowsybl = importlib.import_module("pypowsybl")
     except ImportError as error:
         message = f"{file.name} is read by pypowsybl; install sureflow[powsybl]"
         raise InvalidArgument(message) from error
