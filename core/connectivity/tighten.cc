@@ -17,7 +17,8 @@ constexpr double kGrowth = 8;         // The aim for each pass's work, against t
 constexpr double kTrivialWork = 2e5;  // An exact pass this small is not worth a trial first.
 constexpr double kCheapWork = 1e7;    // One this small is run even when the bounds would do.
 constexpr double kSecondsPerWork = 2e-8;
-// A network whose first pass outgrows this is too wide for bounds to catch up with sampling.
+// Bounds that outgrow this memory while still this far apart will not catch up with sampling.
+constexpr double kHopelessGap = 0.05;
 constexpr size_t kTrialBytes = 16 << 20;
 constexpr size_t kTrialBytesPerElement = 256;
 constexpr double kMostExactWork = 1e10;
@@ -101,7 +102,7 @@ class Tightening {
       Learn(*pass);
       if (pass->out_of_memory && !Satisfied()) {
         if (!trial) return Termination::kMemoryLimit;
-        if (WorthSampling(known_)) return Termination::kUnproved;
+        if (gap_ > kHopelessGap) return Termination::kUnproved;
         continue;
       }
       const Effort effort{decades, static_cast<double>(pass->work + 1), watch.Seconds()};
@@ -112,12 +113,13 @@ class Tightening {
     return Termination::kTargetReached;
   }
 
-  // Little memory for the first pass, where sampling can take over and no exact pass is in reach.
+  // Little memory while the gap is wide, where sampling can take over and no exact pass is in
+  // reach.
   std::optional<Budget> TrialBudget() const {
     const size_t bytes = kTrialBytes + kTrialBytesPerElement * prover_.topology.num_elements();
     const double reach = std::min(kMostExactWork, budget().SecondsLeft() / kSecondsPerWork);
-    if (last_.work > 0 || precision_.approach != Approach::kAuto || precision_.importance ||
-        !WorthSampling(known_) || prover_.exact_work <= reach || bytes >= budget().memory_bytes()) {
+    if (gap_ <= kHopelessGap || precision_.approach != Approach::kAuto || precision_.importance ||
+        prover_.exact_work <= reach || bytes >= budget().memory_bytes()) {
       return std::nullopt;
     }
     return budget().WithMemory(bytes);
