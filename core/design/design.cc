@@ -171,9 +171,10 @@ class Designer {
     if (lavish == Verdict::kUnmet) return obstacles.TargetOutOfReach(terminals_, budget);
 
     const Budget first = budget.WithShareOfTime(options_.greedy_only ? 1 : 0.4);
-    if (const std::optional<Choice> choice = requirement.Construct(first)) {
-      best_.Offer(*choice, "building");
-    } else {
+    const std::optional<Choice> constructed = requirement.Construct(
+        options_.goal == DesignGoal::kTarget ? budget.WithShareOfTime(0.7) : first);
+    if (constructed) best_.Offer(*constructed, "building");
+    if (!constructed || options_.goal == DesignGoal::kTarget) {
       Build(requirement, {}, site.costs, first, "building", best_);
     }
     Termination termination = budget.Expired() ? budget.reason() : Termination::kUnproved;

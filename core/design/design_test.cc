@@ -9,8 +9,11 @@
 #include <utility>
 
 #include "core/base/random.h"
+#include "core/connectivity/assess.h"
 #include "core/connectivity/connectivity.h"
+#include "core/design/candidates.h"
 #include "core/design/geometry.h"
+#include "core/design/local_bound.h"
 #include "core/design/search.h"
 #include "core/design/target.h"
 #include "core/testing/connectivity_oracle.h"
@@ -258,6 +261,42 @@ TEST(DesignTest, ATargetFarAwayIsReachedInBatches) {
   const ConnectivityResult built =
       AssessConnectivity(CreateForConnectivity(spec).value(), {}, {}).value();
   EXPECT_GE(built.assessment.reliability.lower, 0.99);
+}
+
+TEST(LocalBoundTest, IsNeverBelowTheUnreliability) {
+  int close = 0;
+  for (int seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    NetworkSpec spec = testing::RingSpec(random.Between(3, 5), 0);
+    const auto node = [&] {
+      return spec.nodes[random.Below(static_cast<int>(spec.nodes.size()))].id;
+    };
+    for (int left = 3; left > 0; --left) spec.edges.push_back({.from = node(), .to = node()});
+    for (EdgeSpec& edge : spec.edges) edge.chance = Chance::Failing(random.Uniform(0, 0.2));
+    for (int i = 1; seed % 2 == 0 && i < 3; ++i) spec.nodes[i].chance = Chance::Failing(0.1);
+    if (seed % 3 == 0) testing::AddDependence(spec, seed, 1, 0);
+    const Network network = CreateForConnectivity(spec).value();
+    const Site site{connectivity::Equipment(network).topology};
+    if (site.num_nodes() < 2) continue;
+    std::vector<double> terms;
+    const double bound = internal::LocalBound(site).Of({}, {}, terms);
+    const double truth = testing::ChanceOfSplitting(network, {});
+    ASSERT_GE(bound, truth - 1e-15);
+    close += bound < 1.5 * truth;
+  }
+  EXPECT_GT(close, 100);
+}
+
+TEST(LocalBoundTest, ReachesATargetThatEliminationConfirms) {
+  const Network network = CreateForConnectivity(Scattered(70, 4)).value();
+  const connectivity::Equipment equipment(network);
+  const Site site =
+      SurveySite(network, equipment, {.candidate_chance = Chance::Failing(0.05)}, {})->site;
+  const Choice choice = internal::LocalBound(site).Reach(0.02, {}).value();
+  const Estimate found = Assess(site.With(choice), {}, {.relative_error = 0.05}, {}).unreliability;
+  EXPECT_LE(found.lower, 0.02);
+  EXPECT_GT(found.upper, 0.005);
 }
 
 TEST(GeometryTest, NearbyPairsHoldEachNodesNearest) {

@@ -23,6 +23,8 @@ constexpr double kShareForOneTest = 0.25;
 constexpr size_t kTrials = 8;  // How many promising candidates get their true gain computed.
 // With time for fewer assessments than this, a first design matters more than a cheap one.
 constexpr double kAssessmentsForCare = 50;
+// Below this many nodes, elimination is always quick enough.
+constexpr int kLargeSite = 100;
 
 // -ln of the reliability. Independent weak spots add up in this measure.
 double Risk(const Assessment& found) {
@@ -114,6 +116,11 @@ Target::Target(const Site& site, std::vector<int> terminals, Chance target)
   for (const connectivity::Group& group : site.existing.groups) {
     if (!group.nodes.empty()) nodes_spared_ *= group.chance.up;
   }
+  if (criterion_.all_terminal() && site.num_nodes() >= kLargeSite) local_.emplace(site);
+}
+
+std::optional<Choice> Target::Construct(const Budget& budget) const {
+  return local_ ? local_->Reach(limit_, budget) : std::nullopt;
 }
 
 // unreliability >= P(a survivor on each side) P(its group strikes) product(down of its links).
@@ -153,6 +160,8 @@ std::vector<Border> Target::Suspects(const Choice& choice) const {
 }
 
 Verdict Target::Test(const Choice& choice, const Budget& budget) const {
+  std::vector<double> terms;
+  if (local_ && local_->Of(choice, budget, terms) <= limit_) return Verdict::kMet;
   const Assessment assessed = Assess(site().With(choice), criterion_,
                                      {.approach = Approach::kExact, .dividing_line = limit_},
                                      budget.WithShareOfTime(kShareForOneTest));

@@ -1,10 +1,12 @@
 // A connectivity reliability to reach. A design meets it only if that is proved.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/connectivity/assessment.h"
 #include "core/connectivity/criterion.h"
+#include "core/design/local_bound.h"
 #include "core/design/requirement.h"
 
 namespace sureflow::design {
@@ -25,6 +27,8 @@ class Target : public Requirement {
   Row RuleOut(const Choice& choice, const Budget& budget) const override;
   // Always the candidate that gains most reliability for its price.
   bool Complete(Choice& choice, const Prices& prices, const Budget& budget) const override;
+  // On a large site, a design that a LocalBound proves. It is quick, and seldom the cheapest.
+  std::optional<Choice> Construct(const Budget& budget) const override;
 
  private:
   bool AddBest(Choice& choice, const Prices& prices, const Budget& budget) const;
@@ -35,6 +39,7 @@ class Target : public Requirement {
   int required_count_ = 0;
   std::vector<int> sturdiest_;  // All nodes, least likely to fail first.
   double nodes_spared_ = 1;     // The chance that no group with a node strikes.
+  std::optional<internal::LocalBound> local_;
 };
 
 }  // namespace sureflow::design
