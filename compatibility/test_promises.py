@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -64,6 +65,11 @@ def prefix(tmp_path_factory: pytest.TempPathFactory) -> Path:
 def released(tmp_path_factory: pytest.TempPathFactory) -> Facts:
     include = headers.install_released(tmp_path_factory.mktemp("released"))
     return headers.facts(include, through_includes=False)
+
+
+@pytest.fixture(scope="module")
+def declared(prefix: Path) -> Facts:
+    return headers.facts(prefix / "include/sureflow", through_includes=True)
 
 
 class TestProtos:
@@ -162,8 +168,15 @@ class TestPython:
 
 
 class TestLibrary:
-    def test_declarations_are_kept(self, prefix: Path, released: Facts) -> None:
-        assert_kept(released, headers.facts(prefix / "include/sureflow", through_includes=True))
+    def test_declarations_are_kept(self, released: Facts, declared: Facts) -> None:
+        assert_kept(released, declared)
+
+    def test_the_manual_lists_public_declarations(self, declared: Facts) -> None:
+        manual = (ROOT / "docs/library.md").read_text()
+        listed = re.findall(r"^\| `(core/\S+)` \| `(\S+)`", manual, re.MULTILINE)
+        names = {fact.partition("(")[0] for fact in declared}
+        assert listed
+        assert [row for row in listed if f"{row[0]}: sureflow::{row[1]}" not in names] == []
 
     def test_declarations_can_fail(self, prefix: Path, released: Facts, tmp_path: Path) -> None:
         include = edited(
