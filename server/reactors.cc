@@ -67,10 +67,13 @@ class Reactor : public Base, public Outlet {
       return this;
     }
     try {
+      std::string bytes = ToString(request);
+      // gRPC would keep its own copy until the call is over, all through the wait in the queue.
+      const_cast<ByteBuffer&>(request).Clear();
       if (handler != nullptr) {
-        call_->StartUnary(ToString(request), *handler, options.jobs, backend_.pool);
+        call_->StartUnary(std::move(bytes), *handler, options.jobs, backend_.pool);
       } else {
-        call_->StartStream(ToString(request), backend_.handlers, options.jobs, backend_.pool);
+        call_->StartStream(std::move(bytes), backend_.handlers, options.jobs, backend_.pool);
       }
     } catch (const std::bad_alloc&) {
       call_->Refuse(OutOfMemory());
