@@ -4,11 +4,12 @@
 latency    small Solve calls against an empty call
 idle       small Solve calls, each after a pause of about a second
 deadlines  Solve on --network, or on a generated grid, with deadlines and no time limit
+dispatch   the same under DC, with deadlines from 200 ms to 2 s, on --network or the example grid
 urgent     calls with a 100 ms deadline while every worker is on a 30 s job
 soak       four times capacity with every kind of call; memory must level off
 replicas   steady calls while one of two replicas is killed, and then both restart in turn
 
-Other flags go to build/sureflow-load, such as --calls N or --shortest 1s --longest 1s.
+Other flags go to build/sureflow-load, such as --calls N, --callers 2 or --shortest 1s --longest 1s.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-from processes import BUILD, Server, haproxy, run
+from processes import BUILD, ROOT, Server, haproxy, run
 
 # How far the memory's peak in any later fifth of the soak may lie above that in the first.
 LEVEL = 1.25
@@ -40,12 +41,12 @@ def measure(scenario: str, *flags: object) -> bool:
     return met
 
 
-def deadlines(network: Path | None, flags: list[str]) -> bool:
+def deadlines(scenario: str, source: list[object], flags: list[str]) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         converted = Path(folder) / "network.json"
-        source = ["convert", network] if network else ["generate", "supply", "--nodes", 1354]
-        run("sureflow", *source, "--output", converted).check_returncode()
-        return measure("deadlines", "--network", converted, *flags)
+        if (done := run("sureflow", *source, "--output", converted)).returncode != 0:
+            sys.exit(done.stderr)
+        return measure(scenario, "--network", converted, *flags)
 
 
 def soak(seconds: float, flags: list[str]) -> bool:
@@ -68,10 +69,14 @@ def soak(seconds: float, flags: list[str]) -> bool:
             fifths[fifth].append(server.megabytes())
             time.sleep(0.2)
         clear = load.wait() == 0
+        time.sleep(2)
+        idle = server.megabytes() if server.process.poll() is None else 0
         exit_status = server.stop()
     peaks = [round(max(fifth)) for fifth in fifths if fifth]
     medians = [round(statistics.median(fifth)) for fifth in fifths if fifth]
     print(f"the server's MB in each fifth: medians {medians}, peaks {peaks}")
+    print(f"the highest peak is {max(peaks) / peaks[0]:.2f} times the first (target: {LEVEL})")
+    print(f"two seconds after the last call it had {idle:.0f} MB")
     print(f"it exited with {exit_status}")
     return clear and exit_status == 0 and max(peaks) <= LEVEL * peaks[0]
 
@@ -105,15 +110,25 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument(
-        "scenario", choices=["latency", "idle", "deadlines", "urgent", "soak", "replicas"]
+        "scenario",
+        choices=["latency", "idle", "deadlines", "dispatch", "urgent", "soak", "replicas"],
     )
-    parser.add_argument("--network", type=Path, help="deadlines: a file that names its terminals")
+    parser.add_argument(
+        "--network", type=Path, help="deadlines, dispatch: a file that names its terminals"
+    )
+    parser.add_argument("--outages", help="its outage data: a table, or ieee-rts")
     parser.add_argument("--seconds", type=float, default=300, help="soak: how long")
     parser.add_argument("--direct", action="store_true", help="replicas: balance in the client")
     options, flags = parser.parse_known_args()
+    outages = ["--outages", options.outages] if options.outages else []
+    given = ["convert", options.network or ROOT / "examples/grid.csv", *outages]
     match options.scenario:
         case "deadlines":
-            met = deadlines(options.network, flags)
+            generated: list[object] = ["generate", "supply", "--nodes", 1354]
+            met = deadlines("deadlines", given if options.network else generated, flags)
+        case "dispatch":
+            shortest = [] if "--shortest" in flags else ["--shortest", "200ms"]
+            met = deadlines("dispatch", given, [*shortest, *flags])
         case "soak":
             met = soak(options.seconds, flags)
         case "replicas":

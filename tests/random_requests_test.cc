@@ -35,6 +35,7 @@ class RandomRequestsTest : public ::testing::TestWithParam<const MethodDescripto
 
 TEST_P(RandomRequestsTest, WellFormed) {
   int answered = 0;
+  int answered_under_dc = 0;
   for (int seed = 0; seed < RequestsEach(); ++seed) {
     Random random(seed);
     v1::Limits limits;
@@ -49,16 +50,23 @@ TEST_P(RandomRequestsTest, WellFormed) {
             ? server_.connection().Stream(*request, *response, watch, patience_)
             : server_.connection().Call(*request, *response, patience_);
     ASSERT_LT(stopwatch.Seconds(), *patience_.deadline_seconds) << request->ShortDebugString();
-    ASSERT_TRUE(IsAnswerOrClearRefusal(status)) << "seed " << seed << ": " << status << "\n"
+    EXPECT_TRUE(IsAnswerOrClearRefusal(status)) << "seed " << seed << ": " << status << "\n"
                                                 << request->ShortDebugString();
     if (!status.ok()) continue;
     ++answered;
+    if (const auto* physics = method_.input_type()->FindFieldByName("physics")) {
+      answered_under_dc +=
+          request->GetReflection()->GetEnumValue(*request, physics) == v1::PHYSICS_DC;
+    }
     // An imported network is checked only when a question is asked of it.
     if (method_.name() == "ImportNetwork") continue;
     const std::string text = response->ShortDebugString();
     EXPECT_EQ(text.find(": nan"), std::string::npos) << "seed " << seed << ": " << text;
   }
   EXPECT_GE(answered, RequestsEach() / 50) << "too few requests got past the checks on input";
+  if (method_.input_type()->FindFieldByName("physics") != nullptr) {
+    EXPECT_GT(answered_under_dc, 0);
+  }
 }
 
 TEST_P(RandomRequestsTest, Garbled) {

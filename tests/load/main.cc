@@ -10,9 +10,13 @@ int main(int argc, char** argv) {
   using sureflow::Into;
   namespace testing = sureflow::testing;
   const std::map<std::string, decltype(&testing::Soak)> scenarios = {
-      {"latency", testing::MeasureLatency},     {"idle", testing::MeasureIdleCalls},
-      {"deadlines", testing::MeasureDeadlines}, {"urgent", testing::MeasureUrgentCalls},
-      {"steady", testing::KeepCalling},         {"soak", testing::Soak}};
+      {"latency", testing::MeasureLatency},
+      {"idle", testing::MeasureIdleCalls},
+      {"deadlines", testing::MeasureDeadlines},
+      {"urgent", testing::MeasureUrgentCalls},
+      {"dispatch", testing::MeasureDispatchDeadlines},
+      {"steady", testing::KeepCalling},
+      {"soak", testing::Soak}};
   std::vector<std::string> names;
   for (const auto& [name, run] : scenarios) names.push_back(name);
 
@@ -25,8 +29,10 @@ int main(int argc, char** argv) {
   flags.List("ADDRESS", "HOST:PORT",
              [&](const std::string& address) { options.addresses.push_back(address); });
   flags.Integer("--retries", "Default 0", 0, Into(options.retries));
-  flags.FileContents("--network", "A Network as JSON, for `deadlines`", Into(network_json));
+  flags.FileContents("--network", "A Network as JSON, for `deadlines` and `dispatch`",
+                     Into(network_json));
   flags.Integer("--calls", "How many", 1, Into(load.calls));
+  flags.Integer("--callers", "How many at once, with deadlines", 1, Into(load.callers));
   flags.Seconds("--time", "How long, for `steady` and `soak`", Into(load.seconds));
   flags.Seconds("--shortest", "The shortest deadline", Into(load.shortest_deadline));
   flags.Seconds("--longest", "The longest deadline", Into(load.longest_deadline));

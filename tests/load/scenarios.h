@@ -15,6 +15,7 @@ struct Load {
   double seconds = 10;
   double shortest_deadline = 0.1;
   double longest_deadline = 2;
+  int callers = 1;  // At once, in the scenarios with deadlines.
   int workers = 1;  // The server's.
 };
 
@@ -24,6 +25,8 @@ bool MeasureLatency(cli::Connection& connection, const Load& load);
 bool MeasureIdleCalls(cli::Connection& connection, const Load& load);
 // Solve with deadlines spread evenly in their logarithm, and no time limit. Each flow is checked.
 bool MeasureDeadlines(cli::Connection& connection, const Load& load);
+// The same under DC. Each dispatch is checked.
+bool MeasureDispatchDeadlines(cli::Connection& connection, const Load& load);
 // Small calls with a 100 ms deadline, while every worker is on a 30 s job.
 bool MeasureUrgentCalls(cli::Connection& connection, const Load& load);
 // Steady unary calls from eight callers, of which none may fail whatever befalls the replicas.

@@ -1,11 +1,8 @@
 #include <atomic>
-#include <cmath>
 #include <thread>
 
 #include "absl/strings/str_format.h"
-#include "core/flow/check_flow.h"
 #include "core/network/generate.h"
-#include "core/testing/small_networks.h"
 #include "tests/load/scenarios.h"
 #include "tests/support/requests.h"
 #include "tests/support/test_server.h"
@@ -17,20 +14,6 @@ v1::SolveRequest SmallSolve(int nodes, int edges, int seed) {
   v1::SolveRequest request;
   *request.mutable_network() = ToProto(GenerateRandom(nodes, edges, seed));
   return request;
-}
-
-bool HoldsValidFlow(const Network& network, const v1::SolveResponse& response) {
-  std::vector<Amount> flow(network.num_edges());
-  const auto whole = [&](double value) {
-    return std::llround(value / network.scale().resolution());
-  };
-  for (const v1::EdgeFlow& item : response.flows()) {
-    flow[Index(network.FindEdge(item.edge()).value())] = whole(item.amount());
-  }
-  const absl::StatusOr<CheckedFlow> checked =
-      CheckFlow(network, flow, whole(response.flow_value()));
-  return checked.ok() && std::abs(checked->log_reliability - response.log_reliability()) < 1e-7 &&
-         response.log_reliability_bound() >= response.log_reliability();
 }
 
 }  // namespace
@@ -53,7 +36,8 @@ bool MeasureLatency(cli::Connection& connection, const Load& load) {
     }
     const double ratio = Quantile(full, 0.5) / Quantile(empty, 0.5);
     absl::PrintF(
-        "%d edges: median Solve %.0f us (%.0f us of it solving), empty call %.0f us, ratio %.2f\n",
+        "%d edges: median Solve %.0f us (%.0f us of it solving), empty call %.0f us, ratio %.2f "
+        "(target: 3)\n",
         edges, 1e6 * Quantile(full, 0.5), 1e6 * Quantile(solving, 0.5), 1e6 * Quantile(empty, 0.5),
         ratio);
     met = met && ratio <= 3;
@@ -75,38 +59,6 @@ bool MeasureIdleCalls(cli::Connection& connection, const Load& load) {
   absl::PrintF("%d calls after a pause: median %.1f ms, slowest %.1f ms\n", load.calls,
                1e3 * Quantile(times, 0.5), 1e3 * slowest);
   return slowest < 0.02;
-}
-
-bool MeasureDeadlines(cli::Connection& connection, const Load& load) {
-  const Network network = MustCreate(FromProto(load.network).value());
-  v1::SolveRequest request;
-  *request.mutable_network() = load.network;
-  std::vector<double> deadlines;
-  for (int i = 0; i < load.calls; ++i) {
-    deadlines.push_back(load.shortest_deadline *
-                        std::pow(load.longest_deadline / load.shortest_deadline,
-                                 i / std::max(load.calls - 1.0, 1.0)));
-  }
-  Random(1).Shuffle(deadlines);
-  std::vector<double> spare, gaps;
-  for (const double deadline : deadlines) {
-    v1::SolveResponse response;
-    const Stopwatch stopwatch;
-    const absl::Status status = connection.Call(request, response, {.deadline_seconds = deadline});
-    const double seconds = stopwatch.Seconds();
-    if (status.ok() && seconds <= deadline && HoldsValidFlow(network, response)) {
-      spare.push_back(deadline - seconds);
-      gaps.push_back(1 - response.log_reliability_bound() / response.log_reliability());
-    } else {
-      absl::PrintF("missed: %.3f s of %.3f s, %s\n", seconds, deadline, status.ToString());
-    }
-  }
-  absl::PrintF(
-      "%d of %d calls had a valid flow in time; time to spare: least %.1f ms, median %.1f ms; "
-      "median gap %.1f %%\n",
-      spare.size(), load.calls, 1e3 * Quantile(spare, 0), 1e3 * Quantile(spare, 0.5),
-      100 * Quantile(gaps, 0.5));
-  return spare.size() >= 0.99 * load.calls;
 }
 
 bool MeasureUrgentCalls(cli::Connection& connection, const Load& load) {

@@ -1,12 +1,17 @@
 #include "tests/support/requests.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
+#include "core/dc/test_support.h"
 #include "core/network/generate.h"
 #include "core/testing/small_networks.h"
 #include "google/protobuf/descriptor.h"
 #include "server/convert/network.h"
 #include "server/convert/wire.h"
+#include "sureflow/v1/import_network.pb.h"
+#include "sureflow/v1/periods.pb.h"
 
 namespace sureflow::testing {
 namespace {
@@ -18,10 +23,18 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kOddNumbers[] = {
     0,         -0.0, -1,    1,         1e-320,     1e-17,
     1 - 1e-16, 1e15, 1e308, kInfinity, -kInfinity, std::numeric_limits<double>::quiet_NaN()};
+constexpr double kOddSizes[] = {0,   1e-320, 1e-12, 1e-7,  1e-3,     180,
+                                1e4, 1e9,    1e15,  1e300, kInfinity};
 constexpr int64_t kOddIntegers[] = {-1, 64, 1'000'000, INT32_MAX, INT32_MIN, INT64_MAX};
 constexpr const char* kOddTexts[] = {"", " ", "GEN", "LOAD", "ieee-rts", "a\nb", "%s%n", "南京"};
 constexpr const char* kFiles[] = {
     "id,from,to,capacity,probability\na,s,v,2,0.8\nb,v,t,inf,0.9\n",
+    "id,from,to,capacity,reactance,scheduled\ng,GEN,a,9,,5\nl,a,b,9,0.1,\nd,b,LOAD,5,,\n",
+    "group,edge,probability\nstorm,a,0.99\nstorm,b,0.99\n",
+    "period,hours,load_factor\nday,16,1\nnight,8,0.6\n",
+    R"({"directed": true, "nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]})",
+    "\x1f\x8b\x08 not quite gzip",
+    "PK\x03\x04 not quite zip",
     "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 4\n",
     "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]\n",
     R"({"edges": [{"from": "s", "to": "t", "capacity": 1, "probability": 0.5}]})"};
@@ -43,22 +56,53 @@ class Filler {
       if (field.message_type() == v1::Limits::descriptor()) continue;
       if (field.name() == "network") continue;
       const bool holds_file = field.type() == Field::TYPE_BYTES || field.name() == "files";
-      if (!random_.Bernoulli(holds_file ? 0.9 : share)) continue;
+      const bool vital = holds_file || field.name() == "physics" ||
+                         (field.name() == "periods" && type.name() == "AdequacyRequest");
+      if (!random_.Bernoulli(vital ? 0.9 : share)) continue;
       const int count = field.is_repeated() && !holds_file ? random_.Between(1, 3) : 1;
       for (int n = 0; n < count; ++n) Fill(message, field);
     }
   }
 
-  // Changes one field of the network, or of one of its nodes or edges.
+  // Changes one field of the network, or of one of its nodes, edges or groups.
   void Mutate(v1::Network& network) {
     pb::Message* part = &network;
     if (!network.edges().empty() && random_.Bernoulli(0.6)) {
       part = network.mutable_edges(random_.Below(network.edges_size()));
     } else if (!network.nodes().empty() && random_.Bernoulli(0.5)) {
       part = network.mutable_nodes(random_.Below(network.nodes_size()));
+    } else if (!network.groups().empty() && random_.Bernoulli(0.5)) {
+      part = network.mutable_groups(random_.Below(network.groups_size()));
     }
     const pb::Descriptor& type = *part->GetDescriptor();
     Fill(*part, *type.field(random_.Below(type.field_count())));
+  }
+
+  // Gives one electrical figure an extreme value, or cancels a branch's reactance with a twin's.
+  void Miswire(v1::Network& network) {
+    if (network.edges().empty()) return;
+    v1::Edge& edge = *network.mutable_edges(random_.Below(network.edges_size()));
+    const double odd = (random_.Bernoulli(0.3) ? -1 : 1) * Pick(kOddSizes);
+    switch (random_.Below(7)) {
+      case 0:
+        return edge.has_reactance() ? edge.set_phase_shift(odd) : edge.set_minimum(odd);
+      case 1:
+        return edge.set_capacity(std::abs(odd));
+      case 2:
+        return edge.set_emergency_capacity(std::abs(odd));
+      case 3:
+        if (network.nodes().empty()) return;
+        return network.mutable_nodes(random_.Below(network.nodes_size()))->set_shunt(odd);
+      case 4: {
+        v1::Edge twin = edge;
+        twin.set_id(edge.id() + "'");
+        if (edge.has_reactance()) twin.set_reactance(-edge.reactance());
+        *network.add_edges() = std::move(twin);
+        return;
+      }
+      default:
+        return edge.has_reactance() ? edge.set_reactance(odd) : edge.set_scheduled(odd);
+    }
   }
 
  private:
@@ -76,7 +120,11 @@ class Filler {
     if (network_.edges().empty() || random_.Bernoulli(0.1)) return Pick(kOddTexts);
     const int index = random_.Below(network_.edges_size());
     const v1::Edge& edge = network_.edges(index);
-    if (field.name().find("edge") != std::string::npos) return EdgeIdOf({.id = edge.id()}, index);
+    if (field.name().find("edge") != std::string::npos || field.name() == "monitor") {
+      if (random_.Bernoulli(0.1)) return edge.from() + "-" + edge.to();
+      if (!network_.groups().empty() && random_.Bernoulli(0.1)) return network_.groups(0).id();
+      return EdgeIdOf({.id = edge.id()}, index);
+    }
     return random_.Bernoulli(0.5) ? edge.from() : edge.to();
   }
 
@@ -89,6 +137,26 @@ class Filler {
     edge.set_probability(random_.Uniform());
     edge.set_cost(Number());
     FillFields(edge, 0.03);
+  }
+
+  // Likewise, the lists of a table of periods must mostly have one length.
+  void FillPeriods(v1::Periods& periods) {
+    const int count = random_.Between(1, 5);
+    const auto figure = [&](double most) {
+      return random_.Bernoulli(0.03) ? Pick(kOddNumbers) : random_.Uniform(0, most);
+    };
+    const bool has_hours = random_.Bernoulli(0.5);
+    for (int i = 0; i < count; ++i) {
+      periods.add_names("p" + std::to_string(i));
+      periods.add_load_factors(figure(1.5));
+      if (has_hours) periods.add_hours(figure(30));
+    }
+    while (random_.Bernoulli(0.3)) {
+      v1::PeriodColumn& column = *periods.add_columns();
+      column.set_edge(Text(*column.GetDescriptor()->FindFieldByName("edge")));
+      for (int i = 0; i < count; ++i) column.add_capacities(figure(100));
+    }
+    FillFields(periods, 0.02);
   }
 
   void Fill(pb::Message& message, const Field& field) {
@@ -121,6 +189,7 @@ class Filler {
         pb::Message& part = field.is_repeated() ? *reflection.AddMessage(&message, &field)
                                                 : *reflection.MutableMessage(&message, &field);
         if (auto* edge = dynamic_cast<v1::Edge*>(&part)) return FillEdge(*edge);
+        if (auto* periods = dynamic_cast<v1::Periods*>(&part)) return FillPeriods(*periods);
         return FillFields(part, 0.3);
       }
     }
@@ -172,16 +241,29 @@ AnyMessage PlainRequest(const pb::MethodDescriptor& method, const v1::Network& n
 
 AnyMessage RandomRequest(const pb::MethodDescriptor& method, const v1::Limits& limits,
                          Random& random) {
-  const v1::Network original = ToProto(RandomSmallSpec(random.Next()));
+  const bool is_grid = random.Bernoulli(0.5);
+  NetworkSpec spec = is_grid ? RandomDcGridSpec(random.Next()) : RandomSmallSpec(random.Next());
+  if (random.Bernoulli(0.3)) AddDependence(spec, random.Next());
+  const v1::Network original = ToProto(spec);
   Filler filler(original, random);
   v1::Network network = original;
-  if (random.Bernoulli(0.4)) {
+  while (is_grid && random.Bernoulli(0.4)) filler.Miswire(network);
+  if (!is_grid && random.Bernoulli(0.4)) {
     for (v1::Edge& edge : *network.mutable_edges()) edge.set_undirected(true);
   }
   while (random.Bernoulli(0.4)) filler.Mutate(network);
   if (random.Bernoulli(0.01)) network.Clear();
   AnyMessage request = PlainRequest(method, network, limits);
-  filler.FillFields(*request, random.Uniform(0, 0.5));
+  // Any one field may spoil a request, so at most about five are set however many there are.
+  const double most = std::min(0.5, 5.0 / method.input_type()->field_count());
+  filler.FillFields(*request, random.Uniform(0, most));
+  if (auto* import = dynamic_cast<v1::ImportNetworkRequest*>(request.get())) {
+    // It takes one of these three. Now and then it gets more.
+    const int kept = random.Below(10);
+    if (kept > 5) import->clear_content();
+    if (kept > 0 && kept != 6) import->clear_files();
+    if (kept > 0 && kept < 7) import->clear_network();
+  }
   return request;
 }
 

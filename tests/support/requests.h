@@ -27,7 +27,7 @@ AnyMessage NewMessage(const google::protobuf::Descriptor& type);
 AnyMessage PlainRequest(const google::protobuf::MethodDescriptor& method,
                         const v1::Network& network, const v1::Limits& limits);
 
-// A request on a small network whose fields are mostly plausible, and now and then absurd.
+// A request on a small network or grid whose fields are mostly plausible, and now and then absurd.
 AnyMessage RandomRequest(const google::protobuf::MethodDescriptor& method, const v1::Limits& limits,
                          Random& random);
 
