@@ -16,7 +16,7 @@ using Phasor = std::complex<double>;
 constexpr double kRadiansInADegree = std::numbers::pi / 180;
 
 // The column's name in version 1, if the table has that.
-std::string Heading(const DataFrame& table, const std::string& column) {
+std::string ColumnCalled(const DataFrame& table, const std::string& column) {
   if (table.Has(column)) return column;
   const std::string old = absl::StrReplaceAll(
       column, {{"tap_", "tp_"}, {"step_", "st_"}, {"neutral", "mid"}, {"vk", "vsc"}});
@@ -38,8 +38,8 @@ double RatedPower(const DataFrame& table, int row, const std::string& stem) {
 
 // Per unit on 100 MVA, from per cent on `mva`. `side` is empty, or such as "_hv".
 Phasor ShortCircuitImpedance(const DataFrame& table, int row, const std::string& side, double mva) {
-  const double whole = table.Required(row, Heading(table, "vk" + side + "_percent"));
-  const std::string real_part = Heading(table, "vkr" + side + "_percent");
+  const double whole = table.Required(row, ColumnCalled(table, "vk" + side + "_percent"));
+  const std::string real_part = ColumnCalled(table, "vkr" + side + "_percent");
   const double real = table.Number(row, real_part).value_or(0);
   if (std::abs(real) > std::abs(whole)) table.Fail(row, real_part, "use no more than vk_percent");
   return Phasor(real, std::copysign(std::sqrt(whole * whole - real * real), whole)) / mva;
@@ -134,7 +134,7 @@ Impedances::Row Impedances::AtTap(const DataFrame& table, int row) {
 
 Phasor Impedances::TapOf(const DataFrame& table, int row, const std::string& changer) {
   const auto number = [&](const char* part) {
-    return table.Number(row, Heading(table, changer + part));
+    return table.Number(row, ColumnCalled(table, changer + part));
   };
   if (changer == "tap" && HasSteps(table, row)) {
     const Row step = AtTap(table, row);
@@ -150,7 +150,7 @@ Phasor Impedances::TapOf(const DataFrame& table, int row, const std::string& cha
   std::string type = table.Text(row, changer + "_changer_type");
   if (!table.Has(changer + "_changer_type")) {
     const bool shifter =
-        table.Flag(row, Heading(table, changer + "_phase_shifter")).value_or(false);
+        table.Flag(row, ColumnCalled(table, changer + "_phase_shifter")).value_or(false);
     type = shifter ? "Ideal" : "Ratio";
   }
   if (IsOneOf(type, "Ratio Symmetrical")) {
@@ -180,7 +180,7 @@ Grid::Electrical Impedances::OfTransformer(const DataFrame& table, int row) {
       .low = Above0(table, row, "vn_lv_kv") / BusKilovolts(table, row, "lv_bus"),
       .shift = table.Number(row, "shift_degree").value_or(0)};
   for (const std::string changer : {"tap", "tap2"}) {
-    const std::string side = table.Text(row, Heading(table, changer + "_side"));
+    const std::string side = table.Text(row, ColumnCalled(table, changer + "_side"));
     if (side == "hv") model.high *= TapOf(table, row, changer);
     if (side == "lv") model.low *= TapOf(table, row, changer);
   }
@@ -212,7 +212,7 @@ std::array<Grid::Electrical, 3> Impedances::OfWindings(const DataFrame& table, i
         .high = voltage("hv"),
         .low = voltage(sides[i]),
         .shift = i == 0 ? 0 : table.Number(row, "shift_" + sides[i] + "_degree").value_or(0)};
-    if (table.Text(row, Heading(table, "tap_side")) == sides[i]) {
+    if (table.Text(row, ColumnCalled(table, "tap_side")) == sides[i]) {
       const Phasor tap = TapOf(table, row, "tap");
       if (table.Flag(row, "tap_at_star_point").value_or(false)) {
         (i == 0 ? model.low : model.high) /= tap;

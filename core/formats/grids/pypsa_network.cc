@@ -71,7 +71,7 @@ class PypsaReader {
   // A case for a power flow states what each unit gives, and no size.
   void ReadSetPoint(const PypsaSheet& row, const std::string& table, const Grid::Element& element,
                     PypsaAsset& asset) {
-    ReadElectrical(grid_, element.in_service, [&] {
+    ReadElectrical(grid_, true, [&] {
       const PypsaValue value = folder_.Value(row, table, "p_set", NAN);
       if (std::isinf(value.Now())) row.Fail("p_set is not finite; write a number");
       asset.set_point = value;
@@ -185,11 +185,13 @@ class PypsaReader {
       stand_ins_.Add(element.id);
     }
     const bool slack = Lower(row.Text("control")) == "slack";
-    if (slack && !sized_) {
-      asset.size = kNoLimit;
-      if (element.in_service) unlimited_.Add(element.id);
-    }
+    if (slack && !sized_) asset.size = kNoLimit;
     ReadSetPoint(row, "generators", element, asset);
+    // Where none is marked, the first is the slack.
+    if (!sized_ && !row.Has("control") && grid_.generators.empty() && !asset.sized_by_set_point) {
+      asset.size = kNoLimit;
+    }
+    if (element.in_service && !sized_ && asset.size == kNoLimit) unlimited_.Add(element.id);
     const double power = asset.SupplyNow();
     const bool takes = power < 0 && !asset.sized_by_set_point;
     if (element.in_service) Inspect(row, element, asset, takes);

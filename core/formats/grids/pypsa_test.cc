@@ -36,6 +36,7 @@ TEST(PypsaTest, EachColumnThatChangesSupplyOrLoadCounts) {
       {"p_set\ng,A,30", "generator:g GEN>A 30", "limited to p_set"},
       {"p_nom,p_set\ng,A,50,30", "generator:g GEN>A 50", ""},
       {"control\ng,A,Slack", "generator:g GEN>A inf", "slack generator"},
+      {"carrier\ng,A,gas", "generator:g GEN>A inf", "slack generator"},
       {"p_nom,control\ng,A,0,Slack", "generator:g GEN>A 0", ""},
       {"p_nom,carrier\ng,A,1e9,load", "", "load shedding"},
       {"p_nom\nA Load-Shedding,A,500", "", "load shedding"},

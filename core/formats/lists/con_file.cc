@@ -138,10 +138,11 @@ class ConReader {
     std::string word = words.Word();
     if (word.empty()) return std::nullopt;
     if (!list_.Bus(word).empty() || ParseNumber(word)) return word;
-    const std::string_view name =
-        Trim(std::string_view(word).substr(0, word.find_last_not_of("0123456789.") + 1));
-    const std::string_view before_blank = Trim(std::string_view(word).substr(0, word.rfind(' ')));
-    for (const std::string_view label : {std::string_view(word), before_blank, name}) {
+    constexpr size_t kLongestName = 12;
+    for (const size_t end : {word.size(), word.rfind(' '), kLongestName}) {
+      if (end > word.size() || (end < word.size() && !ParseNumber(Trim(word.substr(end)))))
+        continue;
+      const std::string_view label = Trim(std::string_view(word).substr(0, end));
       const Members found = list_.names().Find(label, Named::kNode, reading_.file().name);
       if (!found.empty()) return found.size() == 1 ? list_.names().IdOf(found[0]) : word;
     }
