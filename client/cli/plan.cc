@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <ostream>
+#include <unordered_map>
+#include <unordered_set>
 
+#include "client/cli/power_text.h"
 #include "client/cli/question.h"
 #include "core/network/spec.h"
 
@@ -22,6 +25,7 @@ struct Use {
 struct Uses {
   std::vector<Use> generators;
   std::vector<Use> loads;
+  std::vector<Use> negative_loads;
   std::vector<Use> lines;
 };
 
@@ -34,6 +38,10 @@ Uses SortIntoKinds(const v1::Network& network, const v1::SolveResponse& response
   };
   const bool from_generators = is_terminal(network.sources(), kGenerationNode);
   const bool to_loads = is_terminal(network.sinks(), kLoadNode);
+  std::unordered_set<std::string_view> absent;
+  for (const v1::Node& node : network.nodes()) {
+    if (node.out_of_service()) absent.insert(node.id());
+  }
   Uses uses;
   for (int i = 0; i < network.edges_size(); ++i) {
     const v1::Edge& edge = network.edges(i);
@@ -42,9 +50,10 @@ Uses SortIntoKinds(const v1::Network& network, const v1::SolveResponse& response
     const Use use{id, &edge, found == amounts.end() ? 0 : found->second};
     const bool generator = !edge.undirected() && edge.from() == kGenerationNode;
     const bool load = !edge.undirected() && edge.to() == kLoadNode;
-    if (edge.out_of_service()) continue;
+    if (edge.out_of_service() || absent.contains(edge.from()) || absent.contains(edge.to()))
+      continue;
     if (generator && from_generators) {
-      uses.generators.push_back(use);
+      (edge.kind() == v1::EDGE_KIND_LOAD ? uses.negative_loads : uses.generators).push_back(use);
     } else if (load && to_loads) {
       uses.loads.push_back(use);
     } else if (use.amount != 0 || (!generator && !load)) {
@@ -54,9 +63,9 @@ Uses SortIntoKinds(const v1::Network& network, const v1::SolveResponse& response
   return uses;
 }
 
-std::string InUse(const std::vector<Use>& uses) {
+std::string InUse(const std::vector<Use>& uses, size_t idle = 0) {
   const auto used = std::ranges::count_if(uses, [](const Use& use) { return use.amount != 0; });
-  return AmountText(used) + " of " + AmountText(uses.size());
+  return AmountText(used) + " of " + AmountText(uses.size() + idle);
 }
 
 std::string Proof(const v1::SolveResponse& response) {
@@ -71,9 +80,40 @@ std::string Name(const Use& use) {
   return label.empty() || label == use.id ? use.id : use.id + " " + label;
 }
 
-std::string ChanceText(const v1::Edge& edge) {
-  return ProbabilityText(edge.has_probability() ? edge.probability()
-                                                : 1 - edge.failure_probability());
+// That the edge has the capacity for its amount.
+std::string ChanceText(const Use& use) {
+  const v1::Edge& edge = *use.edge;
+  double chance = edge.has_probability() ? edge.probability() : 1 - edge.failure_probability();
+  for (const v1::PartialState& state : edge.states()) {
+    if (state.capacity() < std::abs(use.amount)) chance -= state.probability();
+  }
+  return ProbabilityText(chance);
+}
+
+// A grid's load is stated net of its negative loads, as `info` has it.
+std::string FlowText(const v1::Network& network, const v1::SolveResponse& response,
+                     const Uses& uses) {
+  const auto text = [&](double amount) { return AmountText(amount, network.unit()); };
+  double load = 0;
+  double negative = 0;
+  double flexible = 0;
+  for (const Use& use : uses.loads) {
+    (use.edge->kind() == v1::EDGE_KIND_GENERATOR ? flexible : load) += use.edge->capacity();
+  }
+  for (const Use& use : uses.negative_loads) negative += use.edge->capacity();
+  std::string flow = text(response.flow_value());
+  if (uses.loads.empty() || std::isinf(load + flexible)) {
+    return flow + (network.has_demand() ? ", the demand" : ", the maximum");
+  }
+  const bool all =
+      std::ranges::all_of(uses.loads, [](const Use& use) { return use.shortfall() <= 1e-4; });
+  if (negative == 0 && flexible == 0) {
+    return flow + (all ? ", all of the load" : " of a load of " + text(load));
+  }
+  flow += (all ? ": all of the load of " : ": part of the load of ") + text(load - negative);
+  if (negative > 0) flow += ", and of " + text(negative) + " that negative loads offset";
+  if (flexible > 0) flow += ", and of " + text(flexible) + " that generators can take";
+  return flow;
 }
 
 class Printer {
@@ -82,27 +122,31 @@ class Printer {
       : network_(network), index_(network), rows_(rows), out_(out) {}
 
   void Summary(const v1::SolveResponse& response, const Uses& uses) const {
-    std::string flow = AmountText(response.flow_value(), network_.unit());
-    double load = 0;
-    for (const Use& use : uses.loads) load += use.edge->capacity();
-    if (uses.loads.empty() || std::isinf(load)) {
-      flow += network_.has_demand() ? ", the demand" : ", the maximum";
-    } else if (std::ranges::all_of(uses.loads,
-                                   [](const Use& use) { return use.shortfall() <= 0; })) {
-      flow += ", all of the load";
-    } else {
-      flow += " of a load of " + AmountText(load, network_.unit());
-    }
     out_ << "Most reliable flow"
          << (network_.name().empty() ? "" : " for " + Printable(network_.name())) << '\n';
+    // `info` counts a generator that only takes power among the generators.
+    const auto flexible = std::ranges::count(uses.loads, v1::EDGE_KIND_GENERATOR,
+                                             [](const Use& use) { return use.edge->kind(); });
     Table summary;
-    summary.Add({"Flow", flow});
+    summary.Add({"Flow", FlowText(network_, response, uses)});
     summary.Add({"Reliability", LogProbabilityText(response.log_reliability()) +
                                     ", the chance that everything it uses works"});
+    AddUnservedRow(summary, network_, response.unserved_load());
+    if (!response.dc_overloads().empty()) {
+      const v1::BranchOverload& line = response.dc_overloads(0);
+      summary.Add(
+          {"Under DC", "it overloads " + index_.EdgeName(line.edge(), line.flow()) + " to " +
+                           LoadingText(line.flow(), line.rating()) +
+                           (response.dc_overload_count() > 1
+                                ? ", and " + AmountText(response.dc_overload_count() - 1) + " more"
+                                : "") +
+                           "; use --physics dc"});
+    }
     summary.Add({"Proof", Proof(response)});
-    summary.Add({"In use", uses.generators.empty() ? InUse(uses.lines) + " edges"
-                                                   : InUse(uses.generators) + " generators, " +
-                                                         InUse(uses.lines) + " branches"});
+    summary.Add({"In use", uses.generators.empty()
+                               ? InUse(uses.lines) + " edges"
+                               : InUse(uses.generators, flexible) + " generators, " +
+                                     InUse(uses.lines) + " branches"});
     summary.Print(out_);
   }
 
@@ -112,7 +156,7 @@ class Printer {
     for (const Use& use : generators) {
       if (use.amount == 0) continue;
       table.Add({Name(use), index_.NodeName(use.edge->to()), AmountText(use.amount),
-                 AmountText(use.edge->capacity()), ChanceText(*use.edge)});
+                 AmountText(use.edge->capacity()), ChanceText(use)});
     }
     Section("Generators to run, largest first", table);
   }
@@ -141,9 +185,17 @@ class Printer {
                  index_.NodeName(use.amount > 0 ? edge.to() : edge.from()),
                  AmountText(std::abs(use.amount)), AmountText(edge.capacity()),
                  std::isinf(edge.capacity()) ? "" : PercentText(use.loading(), 0),
-                 ChanceText(edge)});
+                 ChanceText(use)});
     }
     Section("Flows, most heavily loaded first", table);
+  }
+
+  void Groups(const v1::SolveResponse& response) const {
+    Table table({"Group", ">Failure probability"});
+    for (const v1::PlanGroup& group : response.groups()) {
+      table.Add({group.group(), ProbabilityText(group.failure_probability())});
+    }
+    Section("Groups that it depends on, riskiest first", table);
   }
 
  private:
@@ -199,6 +251,7 @@ void PrintPlan(const v1::Network& network, const v1::SolveResponse& response, si
   printer.Generators(uses.generators);
   printer.ShortLoads(uses.loads);
   printer.Lines(uses.lines, uses.generators.empty() ? "Edge" : "Branch");
+  printer.Groups(response);
 }
 
 }  // namespace sureflow::cli

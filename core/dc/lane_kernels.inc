@@ -60,22 +60,25 @@ void SumOfExcess(std::span<const WatchedBranch> watched, const LaneValues* x,
   SUREFLOW_EACH_PART PartsOf(result)[p] = sum[p];
 }
 
-void WorstExcess(std::span<const WatchedBranch> watched, const LaneValues* x, LaneValues& excess,
-                 LaneValues& place) {
+void WorstExcess(std::span<const WatchedBranch> watched, std::span<const int> skipped,
+                 const LaneValues* x, LaneValues& excess, LaneValues& place) {
   Vector worst[kParts];
   Vector where[kParts] = {};
   SUREFLOW_EACH_PART worst[p] = Vector{} - HUGE_VAL;
-  Vector here = {};
-  for (const WatchedBranch& branch : watched) {
-    const Vector* plus = PartsOf(x[branch.probe.plus]);
-    const Vector* minus = PartsOf(x[branch.probe.minus]);
-    SUREFLOW_EACH_PART {
-      const Vector flow = branch.flow + (plus[p] - minus[p]) * branch.probe.gain;
-      const Vector over = Larger(flow, -flow) - branch.limit;
-      where[p] = over > worst[p] ? here : where[p];
-      worst[p] = Larger(over, worst[p]);
+  for (size_t run = 0; run <= skipped.size(); ++run) {
+    const size_t end = run < skipped.size() ? skipped[run] : watched.size();
+    for (size_t w = run == 0 ? 0 : skipped[run - 1] + 1; w < end; ++w) {
+      const WatchedBranch& branch = watched[w];
+      const Vector* plus = PartsOf(x[branch.probe.plus]);
+      const Vector* minus = PartsOf(x[branch.probe.minus]);
+      const Vector here = Vector{} + static_cast<double>(static_cast<int>(w));
+      SUREFLOW_EACH_PART {
+        const Vector flow = branch.flow + (plus[p] - minus[p]) * branch.probe.gain;
+        const Vector over = Larger(flow, -flow) - branch.limit;
+        where[p] = over > worst[p] ? here : where[p];
+        worst[p] = Larger(over, worst[p]);
+      }
     }
-    here += 1;
   }
   SUREFLOW_EACH_PART {
     PartsOf(excess)[p] = worst[p];

@@ -14,7 +14,8 @@ namespace {
 struct LaneKernels {
   void (*solve)(const DcFactors&, LaneValues*, uint8_t*);
   void (*sum)(std::span<const WatchedBranch>, const LaneValues*, const LaneValues&, LaneValues&);
-  void (*worst)(std::span<const WatchedBranch>, const LaneValues*, LaneValues&, LaneValues&);
+  void (*worst)(std::span<const WatchedBranch>, std::span<const int>, const LaneValues*,
+                LaneValues&, LaneValues&);
   void (*sums)(std::span<const WatchedBranch>, const double*, const LaneValues*,
                std::span<const LaneValues>, const LaneValues*, LaneValues*);
 };
@@ -86,9 +87,9 @@ LaneValues FlowLanes::SumOfExcess(std::span<const WatchedBranch> watched,
   return sum;
 }
 
-void FlowLanes::WorstExcess(std::span<const WatchedBranch> watched, LaneValues& excess,
-                            LaneValues& place) const {
-  KernelsFor(vectors_).worst(watched, x_.data(), excess, place);
+void FlowLanes::WorstExcess(std::span<const WatchedBranch> watched, std::span<const int> skipped,
+                            LaneValues& excess, LaneValues& place) const {
+  KernelsFor(vectors_).worst(watched, skipped, x_.data(), excess, place);
 }
 
 void FlowLanes::SumsOfExcess(std::span<const WatchedBranch> watched, std::span<const double> spread,

@@ -63,9 +63,10 @@ class FlowLanes {
 
   // The sum of Excess(flow + scale * change, limit) over the branches.
   LaneValues SumOfExcess(std::span<const WatchedBranch> watched, const LaneValues& scale) const;
-  // The greatest |flow + change| - limit, and its place in `watched`.
-  void WorstExcess(std::span<const WatchedBranch> watched, LaneValues& excess,
-                   LaneValues& place) const;
+  // The greatest |flow + change| - limit, and its place in `watched`, but for the places in
+  // `skipped`, which must rise.
+  void WorstExcess(std::span<const WatchedBranch> watched, std::span<const int> skipped,
+                   LaneValues& excess, LaneValues& place) const;
   // For each k, the sum of max(0, |flow + scales[k] * change| + doubts[k] * spread - limit), where
   // `spread` has one entry for each branch.
   void SumsOfExcess(std::span<const WatchedBranch> watched, std::span<const double> spread,

@@ -5,7 +5,7 @@ namespace sureflow::internal {
 namespace {
 
 // x[index] -= value * x[line], over the entries of one line.
-void ScatterLine(const DcFactors::Triangle& triangle, int line, std::vector<double>& x) {
+inline void ScatterLine(const DcFactors::Triangle& triangle, int line, std::vector<double>& x) {
   const double amount = x[line];
   if (amount == 0) return;
   for (int i = triangle.first[line]; i < triangle.first[line + 1]; ++i) {
@@ -14,7 +14,8 @@ void ScatterLine(const DcFactors::Triangle& triangle, int line, std::vector<doub
 }
 
 // x[line] less the sum of value * x[index].
-double GatherLine(const DcFactors::Triangle& triangle, int line, const std::vector<double>& x) {
+inline double GatherLine(const DcFactors::Triangle& triangle, int line,
+                         const std::vector<double>& x) {
   double rest = x[line];
   for (int i = triangle.first[line]; i < triangle.first[line + 1]; ++i) {
     rest -= triangle.value[i] * x[triangle.index[i]];

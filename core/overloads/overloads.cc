@@ -145,6 +145,12 @@ class OverloadsJob {
           "range of 0 to %.1f MW",
           island.mismatch, network_.name(*island.generator), output, capacity);
     }
+    for (size_t i = 0; i < grid_.links.size(); ++i) {
+      if (point_.intact.carried[i] == grid_.links[i].scheduled || ++warned > 3 * kMostWarnings)
+        continue;
+      Warn("the DC link %s carries nothing, since an island at its end cannot balance and is dark",
+           network_.name(grid_.links[i].edge));
+    }
     if (result_.mismatches.size() > OutageOverloads::kMostListed) {
       result_.mismatches.resize(OutageOverloads::kMostListed);
     }

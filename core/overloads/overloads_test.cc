@@ -90,9 +90,11 @@ class Oracle {
     std::vector<int> units;
     double taking = 0, capacity = 0, need = 0;
     int slack = -1;
+    bool linked = false;
     for (int bus = 0; bus < grid_.num_buses(); ++bus) given[bus] = -grid_.buses[bus].shunt;
     for (const auto& link : grid_.links) {
       if (out.contains(link.edge)) continue;
+      linked |= here(link.from) || here(link.to);
       given[link.from] -= link.scheduled;
       given[link.to] += link.scheduled;
     }
@@ -112,7 +114,7 @@ class Oracle {
     for (int bus = 0; bus < grid_.num_buses(); ++bus) need -= here(bus) ? given[bus] : 0;
     const auto move = [&](int u, double level) {
       const double most = grid_.units[u].capacity;
-      if (intact && slack >= 0) return u == slack ? need : 0;
+      if (intact && slack >= 0 && capacity > 0) return u == slack ? need : 0;
       return std::clamp(level * most, std::min(-start_[u], 0.0), std::max(most - start_[u], 0.0));
     };
     double low = -50, high = 50, rest = 0;
@@ -121,7 +123,7 @@ class Oracle {
       for (const int u : units) rest -= move(u, (low + high) / 2);
       (rest > 0 ? low : high) = (low + high) / 2;
     }
-    if (capacity == 0 || rest > taking + 1e-9 || rest < -1e-6) {
+    if ((capacity == 0 && !linked) || rest > taking + 1e-9 || rest < -1e-6) {
       lost += taking;
       return false;
     }

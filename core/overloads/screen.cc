@@ -22,6 +22,9 @@ ScreenBase::ScreenBase(const OperatingPoint& point, const SettledGrid& state, Gr
     dark_capacity_ |= state.dark[grid.units[u].bus] && grid.units[u].capacity > 0 &&
                       !std::ranges::binary_search(this->outage.units, u);
   }
+  for (const DcGrid::Link& link : grid.links) {
+    dark_capacity_ |= link.scheduled != 0 && (state.dark[link.from] || state.dark[link.to]);
+  }
 }
 
 bool ScreenBase::Plan(const GridOutage& lost, GridOutage::List& branches, Rebalanced& plan) const {

@@ -38,7 +38,7 @@ class ScreenBase {
   const std::vector<WatchedBranch> watched;
 
  private:
-  bool dark_capacity_ = false;  // A dark island has generators, so a split might revive a part.
+  bool dark_capacity_ = false;  // A dark island has supply, so a split might revive a part.
 };
 
 struct Harm {

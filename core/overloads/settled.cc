@@ -102,7 +102,7 @@ class Settler {
     std::vector<int> units;  // That run.
     int slack = -1;          // The first of them at the first reference bus that has any.
     bool generates = false;
-    bool junction = true;  // Only links meet there.
+    bool linked = false;  // A link that runs ends there.
     double need = 0;
     double taking = 0;
     double share = 1;
@@ -125,14 +125,9 @@ class Settler {
       }
       island_of_[bus] = number;
     }
-    for (const DcGrid::Branch& branch : grid_.branches) {
-      At(branch.from).junction = At(branch.to).junction = false;
-    }
-    for (const DcGrid::Load& load : grid_.loads) At(load.bus).junction = false;
     for (int u = 0; u < grid_.num_units(); ++u) {
       const DcGrid::Unit& unit = grid_.units[u];
       Island& island = At(unit.bus);
-      island.junction = false;
       if (!running_[u]) continue;
       island.units.push_back(u);
       island.generates |= unit.capacity > 0;
@@ -145,27 +140,31 @@ class Settler {
 
   void Balance() {
     outputs_.assign(grid_.num_units(), 0);
-    for (Island& island : islands_) island.need = island.taking = 0;
+    for (Island& island : islands_) {
+      island.need = island.taking = 0;
+      island.linked = false;
+    }
     for (int bus = 0; bus < grid_.num_buses(); ++bus) At(bus).need += grid_.buses[bus].shunt;
     for (size_t i = 0; i < powers_.size(); ++i) {
       At(grid_.loads[i].bus).need += powers_[i];
       At(grid_.loads[i].bus).taking += std::max(powers_[i], 0.0);
     }
     for (size_t i = 0; i < carried_.size(); ++i) {
+      if (carried_[i] == 0) continue;
+      At(grid_.links[i].from).linked = At(grid_.links[i].to).linked = true;
       At(grid_.links[i].from).need += carried_[i];
       At(grid_.links[i].to).need -= carried_[i];
     }
     for (Island& island : islands_) {
       for (const int u : island.units) island.need -= outputs_[u] = start_[u];
       double rest = 0;
-      if (intact_ && island.slack >= 0) {
+      if (intact_ && island.slack >= 0 && island.generates) {
         outputs_[island.slack] += island.need;
       } else {
         rest = ShareOut(island.units, island.need);
       }
-      island.dark = island.junction ? std::abs(rest) > kSurplusMargin
-                                    : !island.generates || rest > island.taking + kShared ||
-                                          rest < -kSurplusMargin;
+      island.dark = !(island.generates || island.linked) || rest > island.taking + kShared ||
+                    rest < -kSurplusMargin;
       island.share = island.dark ? 0 : rest > kShared ? std::max(0.0, 1 - rest / island.taking) : 1;
       if (!island.dark) continue;
       for (const int u : island.units) outputs_[u] = 0;

@@ -2,6 +2,7 @@
 
 #include "core/dc/grid.h"
 #include "server/convert/contingency_list.h"
+#include "server/handlers/grid_rows.h"
 #include "server/handlers/handler.h"
 #include "sureflow/v1/overloads.pb.h"
 
@@ -38,19 +39,8 @@ void WritePowers(const Network& network, const std::vector<EdgePower>& powers,
   }
 }
 
-void WriteOverload(const Network& network, const BranchOverload& found, v1::BranchOverload& item) {
-  item.set_edge(network.name(found.edge));
-  item.set_flow(found.flow);
-  item.set_rating(found.rating);
-  item.set_flow_before(found.flow_before);
-  item.set_excess(found.excess);
-}
-
 void WriteRow(const Network& network, const OutageOverloads& found, v1::OutageOverloads& row) {
-  row.set_name(found.name);
-  for (const EdgeId id : found.edges) row.add_edges(network.name(id));
-  for (const NodeId id : found.nodes) row.add_nodes(network.name(id));
-  for (const GroupId id : found.groups) row.add_groups(network.name(id));
+  WriteMembers(network, found, row);
   row.set_position(found.position);
   row.set_severity(found.severity);
   row.set_overload(found.overload);

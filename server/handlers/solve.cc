@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "server/handlers/dispatch.h"
 #include "server/handlers/handler.h"
 #include "sureflow/v1/solve.pb.h"
 
@@ -66,11 +67,29 @@ void WritePlan(const Network& network, const Alternative& plan, v1::AlternativeP
   for (const NodeId id : plan.dropped.nodes) message.add_dropped_nodes(network.name(id));
 }
 
+absl::Status CheckIsTransport(const v1::SolveRequest& request) {
+  if (request.physics() == v1::PHYSICS_COPPER_PLATE) {
+    return BadInput(
+        "Solve has no copper plate, where no branch counts; make `physics` transport or dc");
+  }
+  const char* unused = request.has_most_moved()      ? "most_moved"
+                       : request.emergency_ratings() ? "emergency_ratings"
+                       : !request.edges().empty()    ? "edges"
+                       : !request.list().empty()     ? "list"
+                                                     : nullptr;
+  if (unused == nullptr) return absl::OkStatus();
+  return BadInput("`%s` is for a dispatch under DC; ask with `physics` dc, or leave it out",
+                  unused);
+}
+
 absl::StatusOr<v1::SolveResponse> AnswerSolve(const v1::SolveRequest& request, Job& job) {
   SUREFLOW_ASSIGN_OR_RETURN(const SolveOptions options, OptionsOf(request));
+  if (request.physics() == v1::PHYSICS_DC) return AnswerDispatch(request, options, job);
+  SUREFLOW_RETURN_IF_ERROR(CheckIsTransport(request));
   SUREFLOW_ASSIGN_OR_RETURN(const Network network, job.LoadNetwork(request.network()));
+  const Budget budget = LeavingTimeForDcCheck(network, job.budget());
   SUREFLOW_ASSIGN_OR_RETURN(const SolveAnswer answer,
-                            Solve(network, options, job.budget(), job.progress()));
+                            Solve(network, options, budget, job.progress()));
   job.Warn(answer.warnings);
 
   v1::SolveResponse response;
@@ -85,6 +104,13 @@ absl::StatusOr<v1::SolveResponse> AnswerSolve(const v1::SolveRequest& request, J
   for (const Alternative& plan : answer.alternatives) {
     WritePlan(network, plan, *response.add_alternatives());
   }
+  for (const GroupId id : answer.groups) {
+    v1::PlanGroup& item = *response.add_groups();
+    item.set_group(network.name(id));
+    item.set_failure_probability(network.group(id).chance.down);
+  }
+  response.set_physics(v1::PHYSICS_TRANSPORT);
+  CheckPlanUnderDc(network, answer.flow, job, response);
   return response;
 }
 

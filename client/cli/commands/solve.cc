@@ -1,3 +1,4 @@
+#include "client/cli/dispatch_text.h"
 #include "client/cli/plan.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/solve.pb.h"
@@ -9,6 +10,7 @@ constexpr size_t kShortListNames = 4;
 
 class SolveCommand final : public Question<v1::SolveRequest, v1::SolveResponse> {
   void DeclareOwn(Flags& flags) override {
+    DeclarePhysics(flags, /*copper_plate=*/false);
     flags.Enum(
         "--algorithm", "The method (default: auto)", v1::SolveAlgorithm_descriptor(),
         [this](int value) { request_.set_algorithm(static_cast<v1::SolveAlgorithm>(value)); });
@@ -22,18 +24,28 @@ class SolveCommand final : public Question<v1::SolveRequest, v1::SolveResponse> 
                   [this](int count) { request_.set_alternatives(count); });
     flags.Switch("--all", "Print every row of the plan", Into(all_));
     flags.Switch("--work", "Print what auto did; the other methods always say", Into(work_));
+    flags.Group("With --physics dc");
+    flags.Number("--most-moved", "The most MW that the generators may move, up and down together",
+                 [this](double power) { request_.set_most_moved(power); });
+    flags.Switch("--emergency-ratings", "After an outage, hold branches to their emergency ratings",
+                 [this](bool on) { request_.set_emergency_ratings(on); });
+    flags.List("--edges", "Only the outages of these branches, nodes or groups count",
+               [this](const std::string& id) { request_.add_edges(id); });
+    input().DeclareList(flags);
   }
 
   absl::Status Prepare(Session& /*session*/) override {
     if (target_ && log_target_)
       return BadInput("--target and --log-target are both given; keep one");
+    *request_.mutable_list() = input().list();
     if (target_) request_.set_target_reliability(*target_);
     if (log_target_) request_.set_target_log_reliability(*log_target_);
     return absl::OkStatus();
   }
 
   void Print(const v1::SolveResponse& response, std::ostream& out) const override {
-    PrintPlan(request_.network(), response, all_ ? SIZE_MAX : kShortTableRows, out);
+    const auto print = response.physics() == v1::PHYSICS_DC ? PrintDispatch : PrintPlan;
+    print(request_.network(), response, all_ ? SIZE_MAX : kShortTableRows, out);
     PrintAlternatives(response, all_ ? SIZE_MAX : kShortListNames, out);
     if (!work_ && request_.algorithm() <= v1::SOLVE_ALGORITHM_AUTO) return;
     Table table({"Work", ">Count"});
