@@ -88,3 +88,41 @@ def test_a_file_past_the_limit_is_not_read(tmp_path: Path) -> None:
     with (tmp_path / "huge").open("wb") as file:
         file.truncate(257 << 20)
     assert "limit of 256 MiB" in run("info", tmp_path / "huge").stderr
+
+
+def test_a_generated_grid_and_the_example_overload_nothing(tmp_path: Path) -> None:
+    run("generate", "supply", "--nodes", 2000, "-o", tmp_path / "grid.csv")
+    for grid in (tmp_path / "grid.csv", EXAMPLES / "grid.csv"):
+        info = answer("info", grid)
+        assert (info["scheduled_generation"], info["reference_buses"]) == (info["load"], 1)
+        rating = {edge["id"]: edge["capacity"] for edge in answer("convert", grid)["edges"]}
+        flows = answer("overloads", grid, "--order", 0)["flows"]
+        assert flows and all(abs(flow["amount"]) <= rating[flow["edge"]] for flow in flows)
+
+
+def test_overloads_confirms_a_plan_that_became_the_schedule(tmp_path: Path) -> None:
+    def harmful(grid: Path) -> set[str]:
+        rows = answer("overloads", grid, "--branches-only", "--top", 99)["contingencies"]
+        return {row["edges"][0] for row in rows if row["overload"] > 0}
+
+    (tmp_path / "shunts.csv").write_text("id,shunt\nOldtown,40\n")
+    grid = [EXAMPLES / "grid.csv", "--nodes", tmp_path / "shunts.csv"]
+    plan = answer("solve", *grid, "--physics", "dc")
+    (tmp_path / "plan.json").write_text(json.dumps(plan), encoding="utf-16")
+    planned = tmp_path / "planned.json"
+    done = run("convert", *grid, "--schedule", tmp_path / "plan.json", "-o", planned)
+    assert "(40 MW) are left out" in done.stderr
+    assert harmful(EXAMPLES / "grid.csv") == {"L1", "L2", "L20", "L22", "L23"}
+    assert harmful(planned) == {"L23"}
+    flows = {f["edge"]: f["amount"] for f in answer("overloads", planned, "--order", 0)["flows"]}
+    for flow in plan["flows"]:
+        if flow["edge"].startswith("L"):
+            assert flows.get(flow["edge"], 0) == pytest.approx(flow["amount"], abs=1e-4)
+    assert "is no answer of solve" in run("convert", *grid, "--schedule", planned).stderr
+
+
+def test_candidates_come_in_the_unit_of_the_network(tmp_path: Path) -> None:
+    (tmp_path / "new.csv").write_text("from,to,Capacity (Gbps),probability\na,b,1,0.9\n")
+    network = "from,to,Rating (MW),probability,directed\na,b,5,0.9,false\n"
+    done = run("design", "-", "--candidates", tmp_path / "new.csv", text=network)
+    assert 'capacities are in "Gbps", and those of the network in "MW"' in done.stderr

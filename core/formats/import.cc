@@ -6,8 +6,10 @@
 #include "core/formats/graphs/networkx.h"
 #include "core/formats/graphs/readers.h"
 #include "core/formats/grids/grid.h"
+#include "core/formats/lists/contingency_list.h"
 #include "core/formats/lookalikes.h"
 #include "core/formats/reading.h"
+#include "core/formats/tables/clock_times.h"
 #include "core/formats/tables/elements.h"
 #include "core/formats/tables/period_table.h"
 #include "core/formats/text.h"
@@ -70,23 +72,30 @@ void RefuseStrayOptions(Format format, const Reading& reading) {
   check(!options.node_attributes.empty(), graph, "`node_attributes` without `nodes`");
 }
 
-NetworkSpec ReadFolder(const std::vector<InputFile>& files, Reading& reading) {
+NetworkSpec ReadFolder(const std::vector<InputFile>& files, Reading& reading, Periods& periods) {
   Format& format = reading.report().format;
   if (format != Format::kDetect && format != Format::kPypsa) {
     reading.Fail(0, "only PyPSA networks consist of several files; send one");
   }
   format = Format::kPypsa;
   RefuseStrayOptions(format, reading);
-  return ToNetwork(ReadPypsa(files, reading), reading);
+  if (!reading.options().snapshots_as_periods || reading.options().periods) {
+    return ToNetwork(ReadPypsa(files, reading), reading);
+  }
+  NetworkSpec spec;
+  periods = internal::ReadPypsaPeriods(files, reading, spec);
+  periods.clock_times = internal::ClockTimesOf(periods.names);
+  return spec;
 }
 
-NetworkSpec ReadFiles(const std::vector<InputFile>& files, Reading& reading) {
+// `periods` are set only if the files have their own, and the options ask for them.
+NetworkSpec ReadFiles(const std::vector<InputFile>& files, Reading& reading, Periods& periods) {
   Format& format = reading.report().format = reading.options().format;
-  if (files.size() > 1) return ReadFolder(files, reading);
+  if (files.size() > 1) return ReadFolder(files, reading, periods);
   const internal::Unpacked unpacked =
       internal::Unpack(reading, internal::EdgeSheet(reading), /*folder_allowed=*/true);
-  if (!unpacked.folder.empty()) return ReadFolder(unpacked.folder, reading);
-  if (format == Format::kPypsa) return ReadFolder(files, reading);
+  if (!unpacked.folder.empty()) return ReadFolder(unpacked.folder, reading, periods);
+  if (format == Format::kPypsa) return ReadFolder(files, reading, periods);
   const std::string text = internal::DecodeBytes(unpacked.bytes, reading);
   if (Trim(text).empty())
     reading.Fail(0, "the %s is empty", reading.in_workbook() ? "sheet" : "file");
@@ -114,6 +123,16 @@ NetworkSpec ReadFiles(const std::vector<InputFile>& files, Reading& reading) {
 void ReadCompanions(Reading& reading, Imported& imported) {
   const ImportOptions& options = reading.options();
   if (options.periods || options.list) ListAllNodes(imported.spec, reading);
+  if (options.list) {
+    Reading list = reading.Of(*options.list);
+    const internal::SheetWanted sheet = internal::SheetFor(
+        {.wanted = {Field::kContingency, Field::kId, Field::kFrom, Field::kTo, Field::kBus},
+         .suffices = [](const Columns& c) { return c.Has(Field::kContingency) && c.count() > 1; },
+         .sheets = "contingencies contingency list contingencylist"},
+        list);
+    imported.list =
+        internal::ReadContingencyList(internal::DecodeSheet(list, sheet), list, imported.spec);
+  }
   if (options.periods) {
     Reading table = reading.Of(*options.periods);
     imported.periods = internal::ReadPeriodTable(table, imported.spec);
@@ -170,9 +189,10 @@ absl::StatusOr<Imported> Import(const std::vector<InputFile>& files, const Impor
   const InputFile folder{
       .name = slash == std::string::npos ? "the folder" : files[0].name.substr(0, slash),
       .columns = files[0].columns};
-  return ImportWith(
-      files.size() > 1 ? folder : files[0], options, budget,
-      [&](Reading& reading, Imported& imported) { imported.spec = ReadFiles(files, reading); });
+  return ImportWith(files.size() > 1 ? folder : files[0], options, budget,
+                    [&](Reading& reading, Imported& imported) {
+                      imported.spec = ReadFiles(files, reading, imported.periods);
+                    });
 }
 
 absl::StatusOr<Imported> ImportInto(NetworkSpec spec, const ImportOptions& options,

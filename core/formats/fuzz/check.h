@@ -26,16 +26,22 @@ inline void CheckImport(const std::vector<InputFile>& files, const ImportOptions
     RequireUtf8(std::string(imported.status().message()));
     return;
   }
-  const auto& [spec, report] = *imported;
-  for (const auto* list : {&report.notes, &report.warnings, &spec.assumptions, &spec.sources}) {
+  const auto& [spec, report, periods, contingencies] = *imported;
+  for (const auto* list : {&report.notes, &report.warnings, &spec.assumptions, &spec.sources,
+                           &spec.electrical_faults, &periods.names}) {
     for (const std::string& text : *list) RequireUtf8(text);
   }
   RequireUtf8(spec.name + ' ' + spec.unit);
   for (const NodeSpec& node : spec.nodes) RequireUtf8(node.id + ' ' + node.label);
   for (const EdgeSpec& e : spec.edges)
     RequireUtf8(e.id + ' ' + e.from + ' ' + e.to + ' ' + e.label);
+  for (const GroupSpec& group : spec.groups) RequireUtf8(group.id);
+  for (const ListedContingency& listed : contingencies) RequireUtf8(listed.name);
   const auto network = Network::Create(spec, {.flow = false, .probabilities = false});
-  if (network.ok()) Summarise(*network);
+  if (!network.ok()) return;
+  Summarise(*network);
+  // What a table of periods gave must be fit to ask about.
+  if (options.periods && !internal::CheckPeriods(periods, *network).ok()) std::abort();
 }
 
 }  // namespace sureflow

@@ -2,13 +2,16 @@
 #include <cstdint>
 #include <string_view>
 
+#include "absl/strings/str_format.h"
 #include "core/formats/fuzz/check.h"
+#include "core/formats/text.h"
 
 namespace sureflow {
 namespace {
 
 constexpr std::string_view kGrid =
-    "id,from,to,directed,label\nL1,1,2,0,\nL2,1,2,0,\nL3,2,3,0,Ridge\nG1,GEN,1,1,\nD3,3,LOAD,1,\n";
+    "id,from,to,directed,label,Rating (MW)\nL1,1,2,0,,9\nL2,1,2,0,,\nL3,2,3,0,Ridge,80\n"
+    "G1,GEN,1,1,,200\nD3,3,LOAD,1,,70\n";
 
 std::string& Reader() {
   static std::string reader;
@@ -28,16 +31,41 @@ std::vector<InputFile> Folder(std::string_view bytes) {
   return files;
 }
 
+// A workbook's parts in an archive without checksums, which would stop every mutation of their XML.
+std::string TarOf(const std::vector<InputFile>& files) {
+  constexpr size_t kBlock = 512;
+  std::string tar;
+  for (const InputFile& file : files) {
+    std::string header(kBlock, '\0');
+    file.name.copy(header.data(), 99);
+    absl::StrFormat("%011o", file.bytes.size()).copy(&header[124], 11);
+    header.replace(257, 5, "ustar");
+    tar += header;
+    tar += file.bytes;
+    tar.resize((tar.size() + kBlock - 1) / kBlock * kBlock);
+  }
+  return tar;
+}
+
 void Fuzz(std::string_view bytes) {
   const InputFile input{"input", bytes};
   ImportOptions options{.outage_profile = "ieee-rts"};
   std::vector<InputFile> files = {input};
-  if (Reader() == "nodes" || Reader() == "outages") {
-    (Reader() == "nodes" ? options.nodes : options.outages) = input;
+  std::string workbook;
+  if (Reader() == "nodes") options.nodes = input;
+  if (Reader() == "outages") options.outages = input;
+  if (Reader() == "groups") options.groups = {input};
+  if (Reader() == "states") options.states = {input};
+  if (Reader() == "periods") options.periods = input;
+  if (Reader() == "lists") options.list = input;
+  if (IsOneOf(Reader(), "nodes outages groups states periods lists")) {
     files[0].bytes = kGrid;
-  } else if (Reader() != "csv") {  // That one covers the detection of formats too.
+  } else if (Reader() == "xlsx") {
+    files[0].bytes = workbook = TarOf(Folder(bytes));
+  } else if (!IsOneOf(Reader(), "csv packed")) {  // Those cover the detection of formats too.
     options.format = *FormatNamed(Reader());
     if (options.format == Format::kPypsa) files = Folder(bytes);
+    options.snapshots_as_periods = options.format == Format::kPypsa && bytes.size() % 2 == 1;
   }
   CheckImport(files, options);
 }
