@@ -24,10 +24,13 @@ constexpr std::string_view kNumberList = "numbers";
 // One attribute of every element, as text. An empty cell is one that is not given.
 struct Attribute {
   Field field;
-  std::string_view type;  // As GraphML names it, or kNumberList.
-  std::vector<std::string> cells;
+  std::string_view type;           // As GraphML names it, or kNumberList.
+  std::vector<std::string> cells;  // Up to the last that is not empty.
 
-  bool used() const { return !std::ranges::all_of(cells, &std::string::empty); }
+  bool used() const { return !cells.empty(); }
+  std::string_view operator[](size_t row) const {
+    return row < cells.size() ? std::string_view(cells[row]) : "";
+  }
 };
 
 std::string Cell(std::optional<double> number) { return number ? Decimal(*number) : ""; }
@@ -46,8 +49,12 @@ class Attributes {
   void Add(Field field, std::string_view type,
            const std::function<std::string(const Spec&)>& cell) {
     Attribute& attribute = list.emplace_back(Attribute{field, type});
-    attribute.cells.reserve(elements_.size());
-    for (const Spec& element : elements_) attribute.cells.push_back(cell(element));
+    for (size_t row = 0; row < elements_.size(); ++row) {
+      std::string text = cell(elements_[row]);
+      if (text.empty()) continue;
+      attribute.cells.resize(row);
+      attribute.cells.push_back(std::move(text));
+    }
   }
   void AddFigures() {
     Add(Field::kCapacity, "double", [](const Spec& e) { return Cell(e.capacity); });
@@ -162,8 +169,8 @@ std::string AsCsv(std::vector<Attribute> columns, size_t usual) {
   text.back() = '\n';
   for (size_t row = 0; row < columns[0].cells.size(); ++row) {
     for (const Attribute& column : columns) {
-      text += column.type == "string" ? NameToCell(column.cells[row])
-                                      : internal::QuotedCell(column.cells[row], ";");
+      text += column.type == "string" ? NameToCell(column[row])
+                                      : internal::QuotedCell(column[row], ";");
       text += ',';
     }
     text.back() = '\n';
@@ -184,7 +191,7 @@ void CompareElements(const std::vector<Attribute>& before, const std::vector<Att
     const auto match = row_of.find(id);
     if (match == row_of.end()) missing.Add(id);
     for (size_t i = 1; match != row_of.end() && i < before.size(); ++i) {
-      if (before[i].cells[row] != after[i].cells[match->second]) changed[i].Add(id);
+      if (before[i][row] != after[i][match->second]) changed[i].Add(id);
     }
   }
   if (missing) losses.push_back(missing.Of(element));
@@ -253,12 +260,14 @@ void AddElements(pugi::xml_node graph, const std::string& tag, std::vector<Attri
   }
   for (size_t row = 0; row < rows; ++row) {
     pugi::xml_node element = graph.append_child(tag.c_str());
-    for (const auto& [field, type, cells] : attributes) {
+    for (const Attribute& attribute : attributes) {
+      const Field field = attribute.field;
+      const std::string cell(attribute[row]);
       if (!kInTag.contains(field)) {
         AddData(element, tag + "_" + FieldName(field),
-                type == "double" && cells[row] == "inf" ? "Infinity" : cells[row]);
-      } else if (field != Field::kDirected || (cells[row] == "true") != directed) {
-        element.append_attribute(kInTag.at(field)) = cells[row].c_str();
+                attribute.type == "double" && cell == "inf" ? "Infinity" : cell);
+      } else if (field != Field::kDirected || (cell == "true") != directed) {
+        element.append_attribute(kInTag.at(field)) = cell.c_str();
       }
     }
   }

@@ -19,6 +19,8 @@ constexpr std::string_view kEndSeparators[] = {"->", "--", "-", "–", "→", " 
 constexpr int kScansBeforeIndex = 8;
 // Bounds the ways to split a name into two ends.
 constexpr size_t kLongestPairOfEnds = 400;
+// Of one kind. A label that thousands share must not cost thousands of steps each time.
+constexpr size_t kMostMatches = 30;
 constexpr size_t kMostNameWarnings = 5;
 constexpr size_t kMostMeaningsShown = 6;
 
@@ -71,7 +73,8 @@ void Names::Collect(Key key, std::string_view name, Named::Kind kind, Matches& m
   const int count = static_cast<int>(CountOfKind(spec_, kind));
   if (lookup.scans < kScansBeforeIndex) {
     ++lookup.scans;
-    for (int i = 0; i < count; ++i) {
+    const size_t most = matches.size() + kMostMatches;
+    for (int i = 0; i < count && matches.size() < most; ++i) {
       if (key == kId ? IdOf({kind, i}) == name : LabelOf(spec_, {kind, i}) == name) {
         matches.push_back({kind, i});
       }
@@ -81,7 +84,9 @@ void Names::Collect(Key key, std::string_view name, Named::Kind kind, Matches& m
   if (std::exchange(lookup.scans, kScansBeforeIndex + 1) == kScansBeforeIndex) {
     for (int i = 0; i < count; ++i) {
       std::string text = key == kId ? IdOf({kind, i}) : std::string(LabelOf(spec_, {kind, i}));
-      if (!text.empty()) lookup.index[std::move(text)].push_back(i);
+      if (text.empty()) continue;
+      auto& places = lookup.index[std::move(text)];
+      if (places.size() < kMostMatches) places.push_back(i);
     }
   }
   const auto entry = lookup.index.find(ForAbseil(name));
@@ -158,7 +163,6 @@ Names::Matches Names::Between(NodeId from, NodeId to) {
 }
 
 Names::Matches Names::ByEnds(std::string_view name, std::string_view what) {
-  constexpr size_t kMostPairs = 10'000;  // Of nodes that share the two labels.
   Matches matches;
   if (name.size() > kLongestPairOfEnds) return matches;
   for (const std::string_view separator : kEndSeparators) {
@@ -168,9 +172,10 @@ Names::Matches Names::ByEnds(std::string_view name, std::string_view what) {
       const Matches tails = ByIdOrLabel(WithoutBlanks(name.substr(0, at)), Named::kNode, what);
       const Matches heads =
           ByIdOrLabel(WithoutBlanks(name.substr(at + separator.size())), Named::kNode, what);
-      for (size_t i = 0; i < tails.size() && tails.size() * heads.size() <= kMostPairs; ++i) {
+      if (tails.size() == kMostMatches || heads.size() == kMostMatches) continue;  // Cut short.
+      for (const Named tail : tails) {
         for (const Named head : heads) {
-          const Matches edges = Between(NodeId(tails[i].index), NodeId(head.index));
+          const Matches edges = Between(NodeId(tail.index), NodeId(head.index));
           matches.insert(matches.end(), edges.begin(), edges.end());
         }
       }
@@ -231,9 +236,7 @@ absl::StatusOr<Named> Names::One(std::string_view name, int kinds, std::string_v
   for (size_t i = 0; i < std::min(matches.size(), kMostMeaningsShown); ++i) {
     words.push_back(Describe(matches[i]));
   }
-  if (matches.size() > words.size()) {
-    words.push_back(absl::StrFormat("%d more", matches.size() - words.size()));
-  }
+  if (matches.size() > words.size()) words.emplace_back("others");
   return BadInput("%s names %s, which could be %s; use the id of each one that you mean",
                   std::string(what), Quoted(name), absl::StrJoin(words, " or "));
 }
