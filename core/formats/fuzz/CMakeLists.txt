@@ -11,7 +11,7 @@ endfunction()
 
 add_library(fuzz_readers OBJECT readers.cc)
 target_link_libraries(fuzz_readers PRIVATE sureflow_formats)
-foreach(reader csv nodes outages groups states periods lists xlsx packed matpower psse pandapower
+foreach(reader csv nodes outages groups states periods list xlsx packed matpower psse pandapower
         pypsa graphml gml node-link edge-list dimacs tntp sndlib)
   sureflow_fuzzer(${reader} $<TARGET_OBJECTS:fuzz_readers>)
 endforeach()

@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::string_view kGrid =
     "id,from,to,directed,label,Rating (MW)\nL1,1,2,0,,9\nL2,1,2,0,,\nL3,2,3,0,Ridge,80\n"
-    "G1,GEN,1,1,,200\nD3,3,LOAD,1,,70\n";
+    "L1-2-1,1,2,0,,9\nG1-1,GEN,1,1,,9\nG1,GEN,1,1,,200\nD3,3,LOAD,1,,70\n";
 
 std::string& Reader() {
   static std::string reader;
@@ -57,8 +57,8 @@ void Fuzz(std::string_view bytes) {
   if (Reader() == "groups") options.groups = {input};
   if (Reader() == "states") options.states = {input};
   if (Reader() == "periods") options.periods = input;
-  if (Reader() == "lists") options.list = input;
-  if (IsOneOf(Reader(), "nodes outages groups states periods lists")) {
+  if (Reader() == "list") options.list = input;
+  if (IsOneOf(Reader(), "nodes outages groups states periods list")) {
     files[0].bytes = kGrid;
   } else if (Reader() == "xlsx") {
     files[0].bytes = workbook = TarOf(Folder(bytes));
