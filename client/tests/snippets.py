@@ -1,4 +1,4 @@
-"""The code blocks of the README and the clients' page."""
+"""The code blocks of the README and the clients' pages."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from support import DOCUMENTED_ADDRESS, ROOT, run
 
-PAGES = ("README.md", "docs/clients.md")
+PAGES = ("README.md", "docs/clients.md", "docs/python.md")
 
 # A block that uses one of these needs more than the two programs.
 BUILDS = re.compile(r"(^|[ /])(make|git|pip|apt-get|cmake|go|mvn|npm) ", re.MULTILINE)

@@ -26,6 +26,7 @@ CANDIDATES = EXAMPLES / "candidates.csv"
 
 
 def figures(answer: Any) -> dict[str, Any]:
+    """Without what depends on the clock."""
     timed = ("solveSeconds", "history", "work")
     return {key: value for key, value in MessageToDict(answer).items() if key not in timed}
 
@@ -52,14 +53,21 @@ def test_call_and_stream_equal_the_command_line(
     assert figures(question.stream(file, **keywords).answer()) == figures(answer)
 
 
-@pytest.mark.parametrize(
-    "name", ["Load", "Solve", "KeyEdges", "Contingencies", "Reliability", "Connectivity", "Design"]
-)
+def test_typed_options_of_load_are_the_requests_fields() -> None:
+    fields = set(v1.ImportNetworkRequest.DESCRIPTOR.fields_by_name)
+    expected = fields - {"network", "limits", "content", "files"}
+    assert set(options.Load.__annotations__) == expected | set(options.Call.__annotations__)
+
+
+@pytest.mark.parametrize("name", v1.StreamProgressRequest.DESCRIPTOR.fields_by_name)
 def test_typed_options_are_the_requests_fields(name: str) -> None:
-    request = getattr(v1, "ImportNetworkRequest" if name == "Load" else f"{name}Request")
-    shared = {*options.FlowCall.__annotations__, "network", "limits", "content", "files"}
-    typed = set(getattr(options, name).__annotations__)
-    assert typed - shared == set(request.DESCRIPTOR.fields_by_name) - shared
+    request = v1.StreamProgressRequest.DESCRIPTOR.fields_by_name[name].message_type
+    assert request is not None and hasattr(sureflow, name) and hasattr(Client, name)
+    own = set(request.fields_by_name) - {"network", "limits"}
+    assert not own & set(options.Reading.__annotations__), "a keyword would mean two things"
+    shared = {*options.FlowCall.__annotations__, "snapshots_as_periods"}
+    typed = set(getattr(options, request.name.removesuffix("Request")).__annotations__)
+    assert typed - shared == own
 
 
 def test_version_is_the_servers() -> None:
@@ -134,11 +142,6 @@ def test_type_checkers_see_options_and_answers(tmp_path: Path) -> None:
     assert re.findall(r"caller.py:(\d+): error", report) == ["3", "4"], report
 
 
-def test_calls_outside_a_block_say_what_to_do() -> None:
-    with pytest.raises(sureflow.Unavailable, match="sureflow.local"):
-        sureflow.solve(GRID)
-
-
 class Refuser(grpc.GenericRpcHandler):
     """Fails a number of calls, and then answers."""
 
@@ -166,6 +169,9 @@ class Refuser(grpc.GenericRpcHandler):
         (grpc.StatusCode.RESOURCE_EXHAUSTED, "300", 1, 2, None),
         (grpc.StatusCode.RESOURCE_EXHAUSTED, "900000", 1, 1, sureflow.ResourceExhausted),
         (grpc.StatusCode.RESOURCE_EXHAUSTED, None, 1, 1, sureflow.ResourceExhausted),
+        (grpc.StatusCode.RESOURCE_EXHAUSTED, "-1", 1, 1, sureflow.ResourceExhausted),
+        (grpc.StatusCode.CANCELLED, None, 2, 3, None),
+        (grpc.StatusCode.CANCELLED, None, 9, 3, sureflow.Cancelled),
         (grpc.StatusCode.INTERNAL, None, 1, 1, sureflow.SureflowError),
     ],
 )

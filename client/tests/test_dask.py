@@ -11,6 +11,7 @@ import distributed
 import pytest
 from support import GRID, generate, is_running, wait_until
 from test_calls import figures
+from test_grid_questions import TRIANGLE
 
 import sureflow
 import sureflow.dask
@@ -35,7 +36,7 @@ def with_a_worker_killed(cluster: Any, folder: Path, work: Callable[[], R]) -> R
 
     class Stall(distributed.WorkerPlugin):  # type: ignore[misc]
         def transition(self, key: Any, start: str, finish: str, **_: Any) -> None:
-            if finish == "executing" and key.startswith(("sureflow_ask", "sureflow_sample")):
+            if finish == "executing" and key.startswith("sureflow_ask"):
                 try:
                     victim.symlink_to(str(os.getpid()))
                 except FileExistsError:
@@ -73,6 +74,84 @@ def test_sampling_survives_a_killed_worker(cluster: Any, client: Client, tmp_pat
     assert figures(merged) == figures(client.reliability(GRID, **asked))
 
 
+@pytest.fixture(scope="module")
+def meshed(client: Client) -> File:
+    import pandapower.networks
+
+    return client.load(pandapower.networks.case39(), outages="ieee-rts")
+
+
+def test_overloads_survive_a_killed_worker(
+    cluster: Any, client: Client, meshed: File, tmp_path: Path
+) -> None:
+    merged = with_a_worker_killed(
+        cluster, tmp_path, lambda: sureflow.dask.overloads(meshed, shards=3, order=2, top=150)
+    )
+    assert len(merged.contingencies) == 150
+    assert_same_overloads(merged, client.overloads(meshed, order=2, top=150))
+
+
+def assert_same_overloads(merged: v1.OverloadsResponse, single: v1.OverloadsResponse) -> None:
+    """A shard knows only its own worst pairs, so its bounds exclude fewer of the others."""
+    merged.pairs_examined = single.pairs_examined
+    assert_same_ranking(merged, single)
+
+
+@pytest.mark.parametrize("shards", [1, 7])
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {},
+        {"order": 0},
+        {"order": 2, "by": "risk", "top": 9},
+        {"list": {f"line {i}": f"line:{i}" for i in range(30)}},
+        {"list": ["line:2", "line:7", "gen:1"], "order": 2, "threshold": "80%"},
+    ],
+)
+def test_shards_of_overloads_equal_the_single_call(
+    cluster: Any, client: Client, meshed: File, asked: dict[str, Any], shards: int
+) -> None:
+    merged = sureflow.dask.overloads(meshed, shards=shards, server=client, **asked)
+    assert_same_overloads(merged, client.overloads(meshed, **asked))
+
+
+@pytest.mark.parametrize("physics", ["transport", "dc", "copper-plate"])
+@pytest.mark.parametrize("severity", ["flow-lost", "risk"])
+def test_shards_of_contingencies_equal_the_single_call(
+    cluster: Any, client: Client, meshed: File, physics: Any, severity: Any
+) -> None:
+    asked: dict[str, Any] = {"physics": physics, "severity": severity, "top": 40}
+    merged = sureflow.dask.contingencies(meshed, shards=4, server=client, **asked)
+    single = client.contingencies(meshed, **asked)
+    merged.sets_examined = single.sets_examined
+    assert len(single.contingencies) > 10
+    assert_same_ranking(merged, single)
+
+
+def test_merged_overloads_are_proved_only_above_every_shards_bound() -> None:
+    def shard(*severities: float, **fields: Any) -> v1.OverloadsResponse:
+        rows = [v1.OutageOverloads(severity=each, proven=True) for each in severities]
+        return v1.OverloadsResponse(contingencies=rows, **fields)
+
+    cut_short = shard(8, missed_severity_bound=7, termination=v1.TERMINATION_TIME_LIMIT)
+    merged = sureflow.dask.merge_overloads([shard(9, 7), cut_short], v1.OverloadsRequest())
+    rows = [(row.severity, row.proven) for row in merged.contingencies]
+    assert rows == [(9, True), (8, True), (7, False)]
+    assert (merged.termination, merged.missed_severity_bound) == (v1.TERMINATION_TIME_LIMIT, 7)
+
+
+def test_scenarios_take_the_options_of_load_and_show_unserved_load(
+    cluster: Any, client: Client
+) -> None:
+    cases = {"usual": Scenario(), "dark": Scenario(without=["G1"], demand="load")}
+    bare = TRIANGLE.drop(columns="probability")
+    table = sureflow.dask.scenarios(
+        sureflow.reliability, bare, cases, server=client, probability=0.9
+    ).table()
+    assert list(table.demand) == [90, 90] and table.reliability_value["dark"] == 0
+    assert table.unserved_load_unserved["dark"] == 60
+
+
 def test_scenarios_equal_single_calls(cluster: Any, client: Client, small: Path) -> None:
     cases = {
         "night": Scenario(load=0.3),
@@ -101,7 +180,7 @@ def test_what_cannot_be_spread_is_refused(cluster: Any, client: Client) -> None:
         sureflow.dask.key_edges(GRID, edges=["L999"], server=client)
 
 
-def assert_same_ranking(merged: v1.KeyEdgesResponse, single: v1.KeyEdgesResponse) -> None:
+def assert_same_ranking(merged: R, single: R) -> None:
     """Logarithms are sums, whose last digit depends on the order of their terms."""
 
     def rounded(value: Any) -> Any:

@@ -1,10 +1,26 @@
 """A server to ask."""
 
+import os
+from typing import TYPE_CHECKING, Any
+
+from google.protobuf.message import Message
 from typing_extensions import Self, Unpack
 
-from sureflow import _questions, options, v1
-from sureflow._connection import Connection, Pem, Settings, is_loopback, read_pem
+from sureflow import _current, _questions, _report, _tables, options, v1
+from sureflow._connection import (
+    KEEPALIVE,
+    RETRIES,
+    Connection,
+    Pem,
+    Settings,
+    is_loopback,
+    read_pem,
+)
+from sureflow._fields import seconds, whole_number
 from sureflow.errors import InvalidArgument
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Client:
@@ -20,7 +36,9 @@ class Client:
         cert, key: This client's own certificate and private key, likewise.
         token: A bearer token. Without TLS it goes only to this machine, unless
             `allow_plaintext_token` is set.
-        retries: How often to repeat a call that found no server, or a full queue.
+        retries: How often to repeat a call that found no server or a full queue, or was dropped.
+        keepalive: During a call, the seconds between pings, and those that a ping or a new
+            connection may go unanswered before the server counts as gone. At least 1.
     """
 
     solve = _questions.solve
@@ -29,6 +47,8 @@ class Client:
     reliability = _questions.reliability
     connectivity = _questions.connectivity
     design = _questions.design
+    overloads = _questions.overloads
+    adequacy = _questions.adequacy
 
     def __init__(
         self,
@@ -40,7 +60,8 @@ class Client:
         key: Pem | None = None,
         token: str | None = None,
         allow_plaintext_token: bool = False,
-        retries: int = 4,
+        retries: int = RETRIES,
+        keepalive: float = KEEPALIVE,
     ) -> None:
         tls = tls or ca is not None or cert is not None
         if (cert is None) != (key is None):
@@ -54,23 +75,48 @@ class Client:
                     f"the token would travel to {address} unencrypted; pass tls=True, or accept "
                     "that with allow_plaintext_token=True"
                 )
+        retries = whole_number("retries", retries, 0, 2**31)
+        # The server drops a client that pings more than twice a second.
+        if not 1 <= (keepalive := seconds("keepalive", keepalive)) <= 86400:
+            raise InvalidArgument(f"keepalive is {keepalive}; use from 1 second to a day")
+        pems = read_pem(ca), read_pem(cert), read_pem(key)
         self.address = address
-        self._connection = Connection(
-            Settings(address, tls, read_pem(ca), read_pem(cert), read_pem(key), token, retries)
-        )
+        self._connection = Connection(Settings(address, tls, *pems, token, retries, keepalive))
 
     def load(self, source: options.Source, **how: Unpack[options.Load]) -> v1.ImportNetworkResponse:
         """Reads a network once, for any number of questions. The result also describes it."""
         return _questions.load_on(self._connection, source, how)
 
+    def table(
+        self,
+        message: Message,
+        field: str | None = None,
+        *,
+        network: options.Source | None = None,
+        **how: Unpack[options.Reading],
+    ) -> "pandas.DataFrame":
+        """As `sureflow.table`, with this server reading `network`."""
+        return _tables.table_on(self._connection, message, field, network, how)
+
+    def report(
+        self,
+        answer: Message,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        network: options.Source | None = None,
+        **asked: Any,
+    ) -> _report.Report:
+        """As `sureflow.report`, with this server reading `network`."""
+        return _report.report_on(self._connection, answer, path, network, asked)
+
     def close(self) -> None:
         """Cancels the calls that still run."""
-        if self._connection in _questions.entered:
-            _questions.entered.remove(self._connection)
+        if self._connection in _current.entered:
+            _current.entered.remove(self._connection)
         self._connection.close()
 
     def __enter__(self) -> Self:
-        _questions.entered.append(self._connection)
+        _current.entered.append(self._connection)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import grpc
 
 from sureflow import errors
+from sureflow._fields import seconds
 from sureflow.v1.service_pb2_grpc import SureflowServiceStub
 
 T = TypeVar("T")
@@ -20,6 +21,8 @@ Pem = str | os.PathLike[str] | bytes
 
 FIRST_PAUSE = 0.1
 LONGEST_PAUSE = 2.0
+RETRIES = 4
+KEEPALIVE = 10.0
 
 
 def read_pem(pem: Pem | None) -> bytes | None:
@@ -43,51 +46,74 @@ def is_loopback(address: str) -> bool:
 @dataclass(frozen=True)
 class Settings:
     address: str
-    tls: bool
-    ca: bytes | None = field(repr=False)
-    cert: bytes | None = field(repr=False)
-    key: bytes | None = field(repr=False)
-    token: str | None = field(repr=False)
-    retries: int
+    tls: bool = False
+    ca: bytes | None = field(default=None, repr=False)
+    cert: bytes | None = field(default=None, repr=False)
+    key: bytes | None = field(default=None, repr=False)
+    token: str | None = field(default=None, repr=False)
+    retries: int = RETRIES
+    keepalive: float = KEEPALIVE
 
 
 class Deadline:
     """The moment by which a call must end, with its file's import and its retries."""
 
-    def __init__(self, seconds: float | None) -> None:
-        if seconds is not None and not 0 < seconds < 1e9:
-            raise errors.InvalidArgument(f"deadline is {seconds}; use a positive number of seconds")
-        self._end = None if seconds is None else time.monotonic() + seconds
+    def __init__(self, span: object) -> None:
+        self._end = None if span is None else time.monotonic() + seconds("deadline", span)
 
     def left(self) -> float | None:
         return None if self._end is None else max(0.0, self._end - time.monotonic())
 
 
+def _open(settings: Settings) -> grpc.Channel:
+    patience = round(settings.keepalive * 1000)
+    options: list[tuple[str, int | str]] = [
+        ("grpc.max_receive_message_length", -1),
+        ("grpc.service_config", '{"loadBalancingConfig":[{"round_robin":{}}]}'),
+        ("grpc.initial_reconnect_backoff_ms", int(FIRST_PAUSE * 1000)),
+        ("grpc.max_reconnect_backoff_ms", int(LONGEST_PAUSE * 500)),
+        ("grpc.enable_http_proxy", int(not is_loopback(settings.address))),
+        # A job may be silent for minutes, so only pings tell it from a frozen server.
+        ("grpc.keepalive_time_ms", patience),
+        ("grpc.keepalive_timeout_ms", patience),
+        ("grpc.http2.ping_timeout_ms", patience),
+        ("grpc.http2.max_pings_without_data", 0),
+        # Despite its name, the time that a new connection waits for the server's first word.
+        ("grpc.min_reconnect_backoff_ms", patience),
+        # A forked child must not find its parent's sockets.
+        ("grpc.use_local_subchannel_pool", 1),
+    ]
+    if not settings.tls:
+        return grpc.insecure_channel(settings.address, options)
+    credentials = grpc.ssl_channel_credentials(settings.ca, settings.key, settings.cert)
+    return grpc.secure_channel(settings.address, credentials, options)
+
+
 class Connection:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        options: list[tuple[str, int | str]] = [
-            ("grpc.max_receive_message_length", -1),
-            ("grpc.service_config", '{"loadBalancingConfig":[{"round_robin":{}}]}'),
-            ("grpc.initial_reconnect_backoff_ms", int(FIRST_PAUSE * 1000)),
-            ("grpc.max_reconnect_backoff_ms", int(LONGEST_PAUSE * 500)),
-            ("grpc.enable_http_proxy", int(not is_loopback(settings.address))),
-        ]
-        if settings.tls:
-            credentials = grpc.ssl_channel_credentials(settings.ca, settings.key, settings.cert)
-            self._channel = grpc.secure_channel(settings.address, credentials, options)
-        else:
-            self._channel = grpc.insecure_channel(settings.address, options)
+        self._closed = False
+        self._connect()
+
+    def _connect(self) -> None:
+        self._channel = _open(self.settings)
         self._stub = SureflowServiceStub(self._channel)  # type: ignore[no-untyped-call]
+        self._owner = os.getpid()
 
     def __reduce__(self) -> tuple[type["Connection"], tuple[Settings]]:
         return Connection, (self.settings,)
 
     def close(self) -> None:
-        self._channel.close()
+        self._closed = True
+        if self._owner == os.getpid():
+            self._channel.close()
 
     def start(self, rpc: str, request: object, deadline: Deadline) -> Any:
         """One attempt. Returns the response, or for a streaming RPC the call."""
+        if self._closed:
+            raise errors.InvalidArgument("the client is closed; open another")
+        if self._owner != os.getpid():
+            self._connect()
         token = self.settings.token
         metadata = [("authorization", f"Bearer {token}")] if token else []
         return getattr(self._stub, rpc)(request, timeout=deadline.left(), metadata=metadata)
@@ -98,7 +124,10 @@ class Connection:
     def retrying(
         self, attempt: Callable[[], T], deadline: Deadline, stop: threading.Event | None = None
     ) -> T:
-        """Repeats an attempt that found no server or a full queue, while time is left."""
+        """Repeats an attempt that found no server or a full queue, or that the server dropped.
+
+        It ends with the deadline, or when the caller sets `stop` or closes the connection.
+        """
         failures = 0
         while True:
             try:
@@ -110,17 +139,20 @@ class Connection:
             left = deadline.left()
             if (
                 pause is None
+                or self._closed
                 or failures > self.settings.retries
                 or (left is not None and pause >= left)
-                or (stop or threading.Event()).wait(pause)
             ):
                 raise failure
+            if (stop or threading.Event()).wait(pause) or self._closed:
+                raise errors.Cancelled("the caller gave up", failure.request_id)
 
 
 def _pause_after(error: grpc.RpcError, failures: int) -> float | None:
     """None if the same call would only fail again."""
     backoff = min(FIRST_PAUSE * 2.0 ** min(failures, 10), LONGEST_PAUSE) * random.uniform(0.8, 1.2)
-    pushback = errors.trailer(error, "grpc-retry-pushback-ms")
-    if pushback.isdigit():
-        return max(int(pushback) / 1000, backoff)
-    return backoff if error.code() == grpc.StatusCode.UNAVAILABLE else None
+    if pushback := errors.trailer(error, "grpc-retry-pushback-ms"):
+        return max(int(pushback) / 1000, backoff) if pushback.isdigit() else None
+    # A server that stops cancels the calls that reach it in its last moment.
+    passing = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+    return backoff if error.code() in passing else None

@@ -3,7 +3,6 @@
 import copy
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from typing_extensions import Self, Unpack
@@ -11,100 +10,21 @@ from typing_extensions import Self, Unpack
 from sureflow import options as o
 from sureflow import v1
 from sureflow._connection import Connection, Deadline
-from sureflow._fields import fill
-from sureflow._sources import import_request
+from sureflow._current import current
+from sureflow._fields import check_names
+from sureflow._job import Job, imported
+from sureflow._sources import portable
 from sureflow._stream import Stream
-from sureflow.errors import Unavailable
 
 P = ParamSpec("P")
 R = TypeVar("R")
-
-# The connections of the open `with` blocks, the innermost last.
-entered: list[Connection] = []
-
-
-def current() -> Connection:
-    if not entered:
-        raise Unavailable(
-            "no server is chosen; use `with sureflow.local():` or `with sureflow.Client(...):`"
-        )
-    return entered[-1]
-
-
-def portable(source: Any, **options: Any) -> Any:
-    """Reads any file now, so that the result means the same on another machine."""
-    if isinstance(source, v1.Network | v1.ImportNetworkResponse | v1.ImportNetworkRequest):
-        return source
-    return import_request(source, options)
-
-
-def imported(
-    connection: Connection, source: Any, deadline: Deadline, **options: Any
-) -> v1.ImportNetworkResponse:
-    source = portable(source, **options)
-    if isinstance(source, v1.ImportNetworkRequest):
-        source = connection.call("ImportNetwork", source, deadline)
-    return v1.ImportNetworkResponse(network=source) if isinstance(source, v1.Network) else source
-
-
-@dataclass
-class Job(Generic[R]):
-    """A question with its arguments, not yet sent."""
-
-    response: type[R]
-    network: Any
-    options: Mapping[str, Any]
-
-    @property
-    def rpc(self) -> str:
-        return self.response.__name__.removesuffix("Response")
-
-    def run(self, connection: Connection) -> R:
-        request, deadline, finish = self._prepare(connection)
-        return finish(connection.call(self.rpc, request, deadline))
-
-    def stream(self, connection: Connection) -> Stream[R]:
-        request, deadline, finish = self._prepare(connection)
-        wrapper = v1.StreamProgressRequest()
-        name = next(
-            field.name
-            for field in wrapper.DESCRIPTOR.fields
-            if field.message_type is request.DESCRIPTOR
-        )
-        getattr(wrapper, name).CopyFrom(request)
-        return Stream(connection, wrapper, deadline, finish)
-
-    def _prepare(self, connection: Connection) -> tuple[Any, Deadline, Callable[[Any], R]]:
-        options = dict(self.options)
-        deadline = Deadline(options.pop("deadline", None))
-        file = imported(connection, self.network, deadline)
-        warnings = list(file.warnings)
-        request = getattr(v1, f"{self.rpc}Request")(network=file.network)
-
-        of_network = {name: options.pop(name, None) for name in ("sources", "sinks", "demand")}
-        for name, value in of_network.items():
-            if value is not None:
-                request.network.ClearField(name)
-        fill(request.network, of_network)
-        if options.get("candidates") is not None:
-            table = imported(connection, options["candidates"], deadline, candidates=True)
-            options["candidates"] = table.network.edges
-            warnings += table.warnings
-        fill(request, options)
-
-        def finish(response: Any) -> R:
-            response.warnings[:] = list(dict.fromkeys([*warnings, *response.warnings]))
-            answer: R = response
-            return answer
-
-        return request, deadline, finish
 
 
 class Question(Generic[P, R]):
     """Call it for the answer, or call its `stream` to follow the progress.
 
     As an attribute of a Client it calls that client's server, and otherwise the server of the
-    innermost `with` block.
+    innermost `with` block. Outside any, it starts a server on this machine and keeps it.
     """
 
     def __init__(self, job: Callable[P, Job[R]]) -> None:
@@ -127,12 +47,11 @@ class Question(Generic[P, R]):
 def load_on(
     connection: Connection, source: o.Source, options: Mapping[str, Any]
 ) -> v1.ImportNetworkResponse:
+    fields = v1.ImportNetworkRequest.DESCRIPTOR.fields_by_name
+    check_names("load", options, {*o.Load.__annotations__, *fields} - {"network"})
     rest = dict(options)
     deadline = Deadline(rest.pop("deadline", None))
-    file = imported(connection, import_request(source, rest), deadline)
-    if isinstance(source, v1.ImportNetworkResponse):
-        file.warnings[:] = list(dict.fromkeys([*source.warnings, *file.warnings]))
-    return file
+    return imported(connection, portable(source, rest, describe=True), deadline)
 
 
 def load(source: o.Source, **options: Unpack[o.Load]) -> v1.ImportNetworkResponse:
@@ -178,3 +97,16 @@ def connectivity(
 def design(network: o.Source, **options: Unpack[o.Design]) -> Job[v1.DesignResponse]:
     """The cheapest additions that make the network robust."""
     return Job(v1.DesignResponse, network, options)
+
+
+@Question
+def overloads(network: o.Source, **options: Unpack[o.Overloads]) -> Job[v1.OverloadsResponse]:
+    """The outages that would overload a grid as it runs now, by DC power flow."""
+    options.setdefault("with_flows", True)  # A report draws them.
+    return Job(v1.OverloadsResponse, network, options)
+
+
+@Question
+def adequacy(network: o.Source, **options: Unpack[o.Adequacy]) -> Job[v1.AdequacyResponse]:
+    """The hours and the energy of lost load over `periods`, or a PyPSA folder's snapshots."""
+    return Job(v1.AdequacyResponse, network, options)

@@ -1,19 +1,21 @@
 """Serializes a caller's data in a format that ImportNetwork reads. Nothing is interpreted here."""
 
+import csv
+import io
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from google.protobuf import json_format
-
-from sureflow import v1
-from sureflow._fields import fill
+from sureflow import _powsybl, v1
+from sureflow._fields import fill, refuse, several, text
 from sureflow.errors import InvalidArgument
 
 PROFILE = "ieee-rts"
+PERIOD_HEADINGS = ("period", "name", "time", "hour", "snapshot")
 PYPSA_SERIES = ("p_set", "p_max_pu", "p_min_pu", "s_max_pu", "efficiency")
 
 
@@ -31,10 +33,27 @@ def _csv(frame: Any) -> bytes:
     named = any(name is not None and name not in frame.columns for name in frame.index.names)
     # An index of integers may be what is left of a row count, so it needs a name to be read.
     holds_ids = frame.index.inferred_type == "string" and "id" not in frame.columns
-    text: str = frame.to_csv(
+    written: str = frame.to_csv(
         index=named or holds_ids, index_label=None if named else "id", float_format=_number_text
     )
-    return text.encode()
+    return written.encode()
+
+
+def _periods_csv(frame: Any) -> bytes:
+    """The first column names the period: the index, unless that only counts rows beside a name."""
+    first = frame.iloc[:, 0] if len(frame.columns) else None
+    counts_rows = frame.index.inferred_type == "integer" and frame.index.name is None
+    named_by_column = first is not None and (
+        first.dtype.kind not in "fiub" or str(first.name).lower() in PERIOD_HEADINGS
+    )
+    if frame.index.nlevels > 1:
+        frame = frame.set_axis([" ".join(map(str, levels)) for levels in frame.index])
+    written: str = frame.to_csv(
+        index=not (counts_rows and named_by_column),
+        index_label="period",
+        float_format=_number_text,
+    )
+    return written.encode()
 
 
 def _graphml(graph: Any) -> bytes:
@@ -64,8 +83,8 @@ def _graphml(graph: Any) -> bytes:
         ElementTree.SubElement(root, "key", {"id": key, "for": tag, "attr.name": name})
     root.append(body)
     ElementTree.indent(root)
-    text: bytes = ElementTree.tostring(root, encoding="utf-8")
-    return text
+    written: bytes = ElementTree.tostring(root, encoding="utf-8")
+    return written
 
 
 def _file(source: Any, role: str) -> v1.File:
@@ -75,10 +94,45 @@ def _file(source: Any, role: str) -> v1.File:
         return v1.File(name=role, content=source)
     if isinstance(source, str | os.PathLike):
         name = os.fsencode(source).decode(errors="replace")
-        return v1.File(name=name, content=Path(source).read_bytes())
-    if _is_from("pandas", source) and hasattr(source, "columns"):
-        return v1.File(name=f"the {role} DataFrame", content=_csv(source))
+        return v1.File(name=name, content=Path(source).expanduser().read_bytes())
+    if _is_from("pandas", source):
+        frame = source if hasattr(source, "columns") else source.to_frame()
+        content = _periods_csv(frame) if role == "periods" else _csv(frame)
+        return v1.File(name=f"the {role} DataFrame", content=content)
     raise TypeError(f"cannot read the {role} from a {type(source).__name__}")
+
+
+def _list_file(source: Any) -> v1.File:
+    """Also takes {name: members}, or a list of which each item is one outage."""
+    if _is_from("pandas", source) and not hasattr(source, "columns"):
+        source = list(source)
+    if _is_table(source):
+        return _file(source, "list")
+    named = source.items() if isinstance(source, Mapping) else [(None, m) for m in several(source)]
+    if not named:
+        refuse("list", source, "name at least one outage, or leave it out")
+    outages: dict[str, list[str]] = {}
+    for name, members in named:
+        ids = [text("a member of list", member) for member in several(members)]
+        if not ids:
+            refuse("an outage in list", name or members, "give it at least one member")
+        outages[" + ".join(ids) if name is None else text("a name in list", name)] = ids
+    out = io.StringIO()
+    rows = ([name, member] for name, ids in outages.items() for member in ids)
+    csv.writer(out, quoting=csv.QUOTE_ALL).writerows([["name", "id"], *rows])
+    return v1.File(name="the list", content=out.getvalue().encode())
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, str | bytes | os.PathLike | v1.File) or _is_from("pandas", value)
+
+
+def _is_profile(value: object) -> bool:
+    return isinstance(value, str) and value == PROFILE
+
+
+def _tables(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _pypsa_file(path: Path) -> v1.File:
@@ -90,34 +144,95 @@ def _pypsa_file(path: Path) -> v1.File:
 
 
 def _main(source: Any) -> v1.ImportNetworkRequest:
-    if isinstance(source, v1.ImportNetworkResponse):
-        source = source.network
-    if isinstance(source, v1.Network):
-        content = json_format.MessageToJson(source, indent=None).encode()
-        return v1.ImportNetworkRequest(name="network", content=content, format=v1.FILE_FORMAT_JSON)
     if _is_from("networkx", source):
         return v1.ImportNetworkRequest(name="the graph", content=_graphml(source))
     if _is_from("pandapower", source):
         import pandapower
 
         return v1.ImportNetworkRequest(name="the net", content=pandapower.to_json(source).encode())
-    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-        if not (Path(source) / "buses.csv").exists():
+    if isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
+        if not (folder / "buses.csv").exists():
             raise InvalidArgument(f"{source} has no buses.csv; name a file, or a PyPSA folder")
-        files = [_pypsa_file(path) for path in sorted(Path(source).glob("*.csv"))]
+        files = [_pypsa_file(path) for path in sorted(folder.glob("*.csv"))]
         return v1.ImportNetworkRequest(files=files, format=v1.FILE_FORMAT_PYPSA)
     file = _file(source, "network")
-    return v1.ImportNetworkRequest(name=file.name, content=file.content, columns=file.columns)
+    return v1.ImportNetworkRequest(
+        name=file.name, content=file.content, columns=file.columns, sheet=file.sheet
+    )
 
 
-def import_request(source: Any, options: Mapping[str, Any]) -> v1.ImportNetworkRequest:
-    request = _main(source)
-    rest = dict(options)
-    if isinstance(rest.get("outages"), str) and rest["outages"] == PROFILE:
-        rest["outage_profile"] = rest.pop("outages")
-    tables = {role: rest[role] for role in ("nodes", "outages") if rest.get(role) is not None}
-    written = [_is_from("pandas", table) for table in (source, *tables.values())]
-    if all(written):
+def _as_fields(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Reads the tables among the options."""
+    fields = dict(options)
+    if "outages" in fields:
+        tables = _tables(fields.pop("outages"))
+        files = [table for table in tables if not _is_profile(table)]
+        if len(files) < len(tables):
+            fields["outage_profile"] = PROFILE
+        if files:
+            fields["outages"] = _file(files[0], "outages")
+            fields["more_outages"] = [*files[1:], *_tables(fields.get("more_outages", []))]
+    for role in ("more_outages", "groups", "states"):
+        if role in fields:
+            fields[role] = [_file(t, role.removeprefix("more_")) for t in _tables(fields[role])]
+    for role in ("nodes", "periods"):
+        if role in fields:
+            fields[role] = _file(fields[role], role)
+    if "list" in fields:
+        fields["list"] = _list_file(fields["list"])
+    return fields
+
+
+def _has_our_numbers_only(source: Any, options: Mapping[str, Any]) -> bool:
+    """Whether we write every table, so that 1.234 need not be taken for a thousand."""
+    roles = ("nodes", "outages", "more_outages", "groups", "states", "periods")
+    tables = [table for role in roles for table in _tables(options.get(role, []))]
+    ours = [_is_from("pandas", t) for t in (source, *tables) if _is_table(t) and not _is_profile(t)]
+    return any(ours) and all(ours)
+
+
+def _take_ready_made(options: dict[str, Any], file: v1.ImportNetworkResponse) -> None:
+    """Moves the periods or the list into `file`, if they are the API's own messages."""
+    if isinstance(options.get("periods"), v1.Periods):
+        file.periods.CopyFrom(options.pop("periods"))
+    outages = options.get("list")
+    if isinstance(outages, Sequence) and outages and isinstance(outages[0], v1.ListedContingency):
+        file.ClearField("list")
+        file.list.extend(options.pop("list"))
+
+
+@dataclass
+class Portable:
+    """An input with its files read, so that it means the same on another machine."""
+
+    # None if `earlier` is the whole result.
+    request: v1.ImportNetworkRequest | None
+    earlier: v1.ImportNetworkResponse
+
+
+def portable(source: Any, options: Mapping[str, Any], *, describe: bool = False) -> Portable:
+    """`describe` has even a loaded network imported, for the counts in the response."""
+    if isinstance(source, Portable):
+        return source
+    options = {name: value for name, value in options.items() if value is not None}
+    if isinstance(source, str | os.PathLike) and (model := _powsybl.read_file(source)) is not None:
+        source = model
+    if _is_from("pypowsybl", source):
+        network, warnings = _powsybl.to_network(source)
+        source = v1.ImportNetworkResponse(network=network, warnings=warnings)
+    if isinstance(source, v1.Network):
+        source = v1.ImportNetworkResponse(network=source)
+    if isinstance(source, v1.ImportNetworkResponse):
+        if not describe and set(options) <= {"candidates"}:
+            return Portable(None, source)
+        request = v1.ImportNetworkRequest(network=source.network)
+        earlier = v1.ImportNetworkResponse(warnings=source.warnings, list=source.list)
+        if source.HasField("periods"):
+            earlier.periods.CopyFrom(source.periods)
+    else:
+        request, earlier = _main(source), v1.ImportNetworkResponse()
+    _take_ready_made(options, earlier)
+    if _has_our_numbers_only(source, options):
         request.decimal_mark = v1.DECIMAL_MARK_POINT
-    fill(request, rest | {role: _file(table, role) for role, table in tables.items()})
-    return request
+    fill(request, _as_fields(options))
+    return Portable(request, earlier)

@@ -6,6 +6,7 @@ sureflow-server of its own. Files are read where the function is called. A `time
 `deadline` applies to each part separately.
 """
 
+import copy
 import functools
 import threading
 import uuid
@@ -13,15 +14,20 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from typing_extensions import Unpack
 
-from sureflow import Client, _tables, errors, local, v1
+from sureflow import Client, _questions, _tables, errors, v1
 from sureflow import options as o
 from sureflow._connection import Connection, Deadline, Settings
-from sureflow._merge import merge_key_edges
-from sureflow._questions import Job, Question, imported, load_on, portable
+from sureflow._current import own_server
+from sureflow._fields import fill, whole_number
+from sureflow._job import Job, Prepared, imported, set_demand
+from sureflow._merge import merge_contingencies, merge_key_edges, merge_overloads
+from sureflow._names import LOAD_NODE
+from sureflow._questions import Question, load_on
+from sureflow._sources import Portable
 
 try:
     import distributed
@@ -31,40 +37,44 @@ except ImportError:
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["Outcomes", "Scenario", "key_edges", "merge_key_edges", "reliability", "scenarios"]
+__all__ = [
+    "Outcomes",
+    "Scenario",
+    "adequacy",
+    "contingencies",
+    "key_edges",
+    "merge_contingencies",
+    "merge_key_edges",
+    "merge_overloads",
+    "overloads",
+    "reliability",
+    "scenarios",
+]
 
 R = TypeVar("R")
 
 RETRIES = 3
-LOAD_NODE = "LOAD"
+MOST_SHARDS = 100_000
 
 _connecting = threading.Lock()
-
-
-@functools.cache
-def _own_server() -> Client:
-    return local()
-
-
 _connection_to = functools.cache(Connection)
 
 
 def _on_worker(settings: Settings | None, task: Callable[..., R], *arguments: Any) -> R:
     with _connecting:
-        connection = _connection_to(settings) if settings else _own_server()._connection
-    try:
-        return task(connection, *arguments)
-    except errors.Unavailable:
-        if settings is None:
-            _own_server.cache_clear()  # It has died; Dask's next try starts another.
-        raise
+        connection = _connection_to(settings) if settings else own_server.connection()
+    return task(connection, *arguments)
 
 
 class _Cluster:
-    def __init__(self, server: Client | None, network: o.Source) -> None:
-        self._dask: Any = distributed.get_client()
+    def __init__(self, server: Client | None) -> None:
+        try:
+            self._dask: Any = distributed.get_client()
+        except ValueError:
+            raise errors.InvalidArgument(
+                "there is no Dask cluster; open a distributed.Client first"
+            ) from None
         self._settings = server._connection.settings if server else None
-        self.network = self.submit(_load, portable(network))
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
         key = f"sureflow{task.__name__}-{uuid.uuid4().hex}"
@@ -74,26 +84,44 @@ class _Cluster:
     def gather(self, futures: list[Any]) -> list[Any]:
         return list(self._dask.gather(futures))
 
-    def shards(self, count: int | None) -> list[dict[str, int]]:
-        if count is None:
-            count = max(1, sum(self._dask.nthreads().values()))
-        if count < 1:
-            raise errors.InvalidArgument(f"shards is {count}; use at least 1")
-        return [{"index": index, "count": count} for index in range(count)]
+    def threads(self) -> int:
+        return max(1, int(sum(self._dask.nthreads().values())))
 
 
-def _load(connection: Connection, source: Any) -> v1.ImportNetworkResponse:
-    return imported(connection, source, Deadline(None))
+def _prepare(connection: Connection, job: Job[R]) -> Prepared[R]:
+    return job.prepare(connection, Deadline(None))
 
 
-def _ask(connection: Connection, job: Job[R], network: v1.ImportNetworkResponse) -> R:
-    return replace(job, network=network).run(connection)
+def _ask(
+    connection: Connection, rpc: str, whole: Prepared[R], part: Mapping[str, Any], deadline: object
+) -> Any:
+    request = copy.deepcopy(whole.request)
+    fill(request, part)
+    return connection.call(rpc, request, Deadline(deadline))
 
 
-def _refuse(options: Mapping[str, Any], *names: str) -> None:
-    for name in names:
-        if options.get(name) is not None:
-            raise errors.InvalidArgument(f"{name} cannot be spread over Dask; use a plain call")
+class _Sharded(Generic[R]):
+    """One question whose shards have all been answered."""
+
+    def __init__(self, job: Job[R], shards: int | None, server: Client | None) -> None:
+        for name in ("shard", "merge", "compare_with"):
+            if job.options.get(name) is not None:
+                raise errors.InvalidArgument(f"{name} cannot be spread over Dask; use a plain call")
+        self._job, self._cluster = job.portable(), _Cluster(server)
+        wanted = self._cluster.threads() if shards is None else shards
+        count = whole_number("shards", wanted, 1, MOST_SHARDS)
+        self._whole = self._cluster.submit(_prepare, self._job)
+        self.parts = self._cluster.gather(
+            [self._submit(shard={"index": index, "count": count}) for index in range(count)]
+        )
+        self.whole: Prepared[R] = self._whole.result()
+
+    def _submit(self, **part: Any) -> Any:
+        deadline = self._job.options.get("deadline")
+        return self._cluster.submit(_ask, self._job.rpc, self._whole, part, deadline)
+
+    def merged_by_server(self, parts: list[Any]) -> R:
+        return self.whole.finish(self._submit(merge=parts).result())
 
 
 def key_edges(
@@ -104,20 +132,20 @@ def key_edges(
     **options: Unpack[o.KeyEdges],
 ) -> v1.KeyEdgesResponse:
     """KeyEdges in `shards` parts, by default one for each of the cluster's threads."""
-    _refuse(options, "shard", "compare_with")
-    cluster = _Cluster(server, network)
-    jobs = [Job(v1.KeyEdgesResponse, None, {**options, "shard": s}) for s in cluster.shards(shards)]
-    parts = cluster.gather([cluster.submit(_ask, job, cluster.network) for job in jobs])
-    return merge_key_edges(parts, options.get("top") or 0)
+    work = _Sharded(Job(v1.KeyEdgesResponse, network, options), shards, server)
+    return work.whole.finish(merge_key_edges(work.parts, work.whole.request.top))
 
 
-def _sample(
-    connection: Connection, job: Job[v1.ReliabilityResponse], network: v1.ImportNetworkResponse
-) -> v1.SampleTally:
-    part = _ask(connection, job, network)
-    if not part.HasField("tally"):
-        raise errors.DeadlineExceeded("a shard ended before its first sample; raise time_limit")
-    return part.tally
+def contingencies(
+    network: o.Source,
+    *,
+    shards: int | None = None,
+    server: Client | None = None,
+    **options: Unpack[o.Contingencies],
+) -> v1.ContingenciesResponse:
+    """Contingencies in `shards` parts of the sets. The rows are exactly those of a single call."""
+    work = _Sharded(Job(v1.ContingenciesResponse, network, options), shards, server)
+    return work.whole.finish(merge_contingencies(work.parts, work.whole.request))
 
 
 def reliability(
@@ -128,16 +156,36 @@ def reliability(
     **options: Unpack[o.Reliability],
 ) -> v1.ReliabilityResponse:
     """Draws `samples` samples in `shards` parts. The figures are exactly those of a single call."""
-    _refuse(options, "shard", "merge")
     if not options.get("samples"):
         raise errors.InvalidArgument("samples is missing; say how many to draw in all")
-    cluster = _Cluster(server, network)
-    whole = Job(v1.ReliabilityResponse, None, options)
-    jobs = [replace(whole, options={**options, "shard": s}) for s in cluster.shards(shards)]
-    tallies = cluster.gather([cluster.submit(_sample, job, cluster.network) for job in jobs])
-    merge = replace(whole, options={**options, "merge": tallies})
-    answer: v1.ReliabilityResponse = cluster.submit(_ask, merge, cluster.network).result()
-    return answer
+    work = _Sharded(Job(v1.ReliabilityResponse, network, options), shards, server)
+    if not all(part.HasField("tally") for part in work.parts):
+        raise errors.DeadlineExceeded("a shard ended before its first sample; raise time_limit")
+    return work.merged_by_server([part.tally for part in work.parts])
+
+
+def overloads(
+    network: o.Source,
+    *,
+    shards: int | None = None,
+    server: Client | None = None,
+    **options: Unpack[o.Overloads],
+) -> v1.OverloadsResponse:
+    """Overloads in `shards` parts of the outages. The rows are exactly those of a single call."""
+    work = _Sharded(_questions.overloads.job(network, **options), shards, server)
+    return work.whole.finish(merge_overloads(work.parts, work.whole.request))
+
+
+def adequacy(
+    network: o.Source,
+    *,
+    shards: int | None = None,
+    server: Client | None = None,
+    **options: Unpack[o.Adequacy],
+) -> v1.AdequacyResponse:
+    """Deals the days out among `shards` parts, and joins their periods and their intervals."""
+    work = _Sharded(Job(v1.AdequacyResponse, network, options), shards, server)
+    return work.merged_by_server(work.parts)
 
 
 @dataclass(frozen=True)
@@ -146,13 +194,13 @@ class Scenario:
 
     Attributes:
         load: A factor on every load of a grid, and on the demand if there is one.
-        without: Ids of the edges or nodes that are out of service.
+        without: The edges or nodes that are out of service.
         demand: Replaces the demand, and is not scaled.
     """
 
     load: float = 1
     without: o.Ids = ()
-    demand: float | None = None
+    demand: float | Literal["load"] | None = None
 
 
 @dataclass
@@ -178,16 +226,29 @@ def _scale_load(network: v1.Network, factor: float) -> None:
         # In decimal, so that 175 * 1.1 does not gain digits that the server would have to round.
         return float(Decimal(repr(amount)) * Decimal(repr(float(factor))))
 
-    if not 0 < factor < float("inf"):
-        raise errors.InvalidArgument(f"load is {factor}; use a positive factor")
     loads = [e for e in network.edges if e.to == LOAD_NODE and e.HasField("capacity")]
     if not loads and not network.HasField("demand"):
         raise errors.InvalidArgument("the network has no loads to scale; pass a demand")
     for edge in loads:
         edge.capacity = scaled(edge.capacity)
+        if edge.HasField("scheduled"):
+            edge.scheduled = scaled(edge.scheduled)
+        for state in edge.states:
+            state.capacity = scaled(state.capacity)
     if network.HasField("demand"):
         network.demand = scaled(network.demand)
     network.assumptions.append(f"every load is multiplied by {factor}")
+
+
+def _scale_periods(file: v1.ImportNetworkResponse, factor: float) -> None:
+    """A load's column replaces its capacity, and only the periods' own factors scale that too."""
+    factors = file.periods.load_factors or [1.0] * len(file.periods.names)
+    file.periods.load_factors[:] = [each * factor for each in factors]
+    file.network.assumptions.append(f"every load is multiplied by {factor}")
+
+
+def _load(connection: Connection, source: Portable) -> v1.ImportNetworkResponse:
+    return imported(connection, source, Deadline(None))
 
 
 def _scenario(
@@ -196,13 +257,17 @@ def _scenario(
     try:
         file = load_on(connection, base, {"without": scenario.without})
         options = dict(job.options)
-        if (demand := options.pop("demand", None)) is not None:
-            file.network.demand = demand
-        if scenario.demand is not None and not file.network.HasField("demand"):
-            file.network.demand = scenario.demand
-        if scenario.load != 1:
+        set_demand(file.network, options.pop("demand", None))
+        set_demand(file.network, scenario.demand)
+        if not 0 < scenario.load < float("inf"):
+            raise errors.InvalidArgument(f"load is {scenario.load}; use a positive factor")
+        if scenario.load != 1 and job.rpc == "Adequacy":
+            _scale_periods(file, scenario.load)
+        elif scenario.load != 1:
             _scale_load(file.network, scenario.load)
-        return Job(job.response, file, {**options, "demand": scenario.demand}).run(connection)
+        return replace(job, network=file, options=options | {"demand": scenario.demand}).run(
+            connection
+        )
     except errors.InvalidArgument as error:
         return error
 
@@ -216,15 +281,13 @@ def scenarios(
     **options: Any,
 ) -> Outcomes[R]:
     """Asks one question, such as `sureflow.solve`, about each of the named cases."""
-    if options.get("candidates") is not None:
-        options["candidates"] = portable(options["candidates"], candidates=True)
     if question._connection is not None:
         raise errors.InvalidArgument(
             "pass a question such as sureflow.solve, and its client as server"
         )
-    job = question.job(None, **options)
-    cluster = _Cluster(server, network)
-    futures = [cluster.submit(_scenario, job, cluster.network, case) for case in cases.values()]
+    job, cluster = question.job(network, **options).portable(), _Cluster(server)
+    base, job = cluster.submit(_load, job.network), replace(job, network=None)
+    futures = [cluster.submit(_scenario, job, base, case) for case in cases.values()]
     outcomes: Outcomes[R] = Outcomes()
     for name, result in zip(cases, cluster.gather(futures), strict=True):
         if isinstance(result, errors.InvalidArgument):

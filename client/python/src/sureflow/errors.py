@@ -2,6 +2,8 @@
 
 import grpc
 
+from sureflow._wording import respelt
+
 
 class SureflowError(Exception):
     """A call failed. `request_id` finds it in the server's log, and is empty if none saw it."""
@@ -32,7 +34,7 @@ class Unauthenticated(SureflowError):
 
 
 class Cancelled(SureflowError):
-    """The caller gave up."""
+    """The caller gave up, or the server dropped the call at every try."""
 
 
 _BY_CODE: dict[grpc.StatusCode, type[SureflowError]] = {
@@ -51,7 +53,7 @@ def trailer(error: grpc.RpcError, name: str) -> str:
 
 
 def from_rpc(error: grpc.RpcError) -> SureflowError:
-    code, message = error.code(), error.details() or ""
+    code, message = error.code(), respelt(error.details() or "")
     if code not in _BY_CODE:
         message = f"{code.name}: {message}"
     return _BY_CODE.get(code, SureflowError)(message, trailer(error, "x-request-id"))

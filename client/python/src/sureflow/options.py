@@ -6,8 +6,9 @@ command line's spelling, and a message also takes a dict.
 
 from __future__ import annotations
 
+import datetime
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypedDict
 
 from sureflow import v1
@@ -20,6 +21,18 @@ class DataFrameLike(Protocol):
     def columns(self) -> Any: ...
 
 
+class SeriesLike(Protocol):
+    """A pandas Series."""
+
+    def to_frame(self) -> Any: ...
+
+
+class PowsyblLike(Protocol):
+    """A pypowsybl network."""
+
+    def get_voltage_levels(self) -> Any: ...
+
+
 class GraphLike(Protocol):
     """A NetworkX graph."""
 
@@ -28,42 +41,68 @@ class GraphLike(Protocol):
 
 Table = str | os.PathLike[str] | bytes | DataFrameLike | v1.File
 # The Mapping is a pandapower net.
-Source = Table | GraphLike | Mapping[str, Any] | v1.Network | v1.ImportNetworkResponse
+Source = Table | GraphLike | PowsyblLike | Mapping[str, Any] | v1.Network | v1.ImportNetworkResponse
 Ids = str | int | Iterable[str | int]
 Fields = Mapping[str, Any]
+Tables = Table | Sequence[Table]
+# A file or DataFrame, the members of each outage by its name, or those members alone.
+OutageList = Table | Mapping[str, Ids] | Iterable[Ids] | Iterable[v1.ListedContingency]
+Physics = Literal["transport", "dc", "copper-plate"] | v1.Physics
+ReliabilityMethod = (
+    Literal["auto", "exact", "bounds", "sample", "plain-sample"] | v1.ReliabilityMethod
+)
+Seconds = float | str | datetime.timedelta  # Text is such as "250ms".
 
 
 class Call(TypedDict, total=False):
-    deadline: float | None  # Seconds for the whole call, with its import and its retries.
-    time_limit: float | None  # Seconds.
+    deadline: Seconds | None  # For the whole call, with its import and its retries.
+    time_limit: Seconds | None
     threads: int
     memory_bytes: int
     sources: Ids
     sinks: Ids
 
 
-class Load(Call, total=False):
+class Reading(TypedDict, total=False):
+    """How to read an input. `load` and every question take these."""
+
     name: str
     format: str | v1.FileFormat
+    sheet: str | int
     columns: Mapping[str, str]
     node_attributes: Mapping[str, str]
     encoding: str
+    unit: str
     decimal_mark: Literal["point", "comma"] | v1.DecimalMark
     nodes: Table
-    outages: Table  # Or "ieee-rts".
+    outages: Tables  # "ieee-rts" may be one of them.
+    more_outages: Tables
     outage_profile: str
+    groups: Tables
+    states: Tables
     probability: float
     capacity: float
     undirected: bool
+    sources: Ids
+    sinks: Ids
     without: Ids
     snapshot: str | int
     module: int
+
+
+class Periods(TypedDict, total=False):
+    periods: Table | SeriesLike | v1.Periods
+    snapshots_as_periods: bool
+
+
+class Load(Call, Reading, Periods, total=False):
+    list: OutageList
     candidates: bool
     summary_only: bool
 
 
-class FlowCall(Call, total=False):
-    demand: float | None
+class FlowCall(Call, Reading, total=False):
+    demand: float | Literal["load"] | None
 
 
 class Solve(FlowCall, total=False):
@@ -72,6 +111,11 @@ class Solve(FlowCall, total=False):
     target_reliability: float
     target_log_reliability: float
     alternatives: int
+    physics: Literal["transport", "dc"] | v1.Physics
+    most_moved: float
+    emergency_ratings: bool
+    edges: Ids
+    list: OutageList
 
 
 class KeyEdges(FlowCall, total=False):
@@ -85,6 +129,7 @@ class KeyEdges(FlowCall, total=False):
     shard: v1.KeyEdgesShard | Fields
     seed: int
     compare_with: Ids
+    physics: Physics
 
 
 class Contingencies(FlowCall, total=False):
@@ -94,10 +139,13 @@ class Contingencies(FlowCall, total=False):
     edges: Ids
     branches_only: bool
     include_nodes: bool
+    physics: Physics
+    shard: v1.ContingenciesShard | Fields
 
 
 class Reliability(FlowCall, total=False):
-    method: Literal["auto", "exact", "bounds", "sample", "plain-sample"] | v1.ReliabilityMethod
+    physics: Physics
+    method: ReliabilityMethod
     relative_error: float
     seed: int
     samples: int
@@ -107,12 +155,14 @@ class Reliability(FlowCall, total=False):
     top: int
     edges: Ids
     skip_shortfall: bool
+    include_noise: bool
 
 
-class Connectivity(Call, total=False):
+class Connectivity(Call, Reading, total=False):
     terminals: Ids
     root: str | int
     max_hops: int
+    max_delay: float
     survivors: int
     method: Literal["auto", "exact", "sample"] | v1.ConnectivityMethod
     relative_error: float
@@ -122,10 +172,10 @@ class Connectivity(Call, total=False):
     polynomial: bool
 
 
-class Design(Call, total=False):
-    guaranteed: v1.GuaranteedGoal | Fields
-    multi_path: v1.MultiPathGoal | Fields
-    target: v1.TargetGoal | Fields
+class Design(Call, Reading, total=False):
+    guaranteed: Literal["edge", "node"] | v1.GuaranteedGoal | Fields
+    multi_path: int | v1.MultiPathGoal | Fields  # A number is the degree of every node.
+    target: float | v1.TargetGoal | Fields  # A number is the reliability.
     candidates: Source
     cost_per_distance: float
     candidate_probability: float
@@ -133,3 +183,28 @@ class Design(Call, total=False):
     allow_parallel: bool
     algorithm: Literal["auto", "greedy"] | v1.DesignAlgorithm
     terminals: Ids
+
+
+class Overloads(Call, Reading, total=False):
+    order: int
+    top: int
+    by: Literal["severity", "risk"] | v1.OverloadRanking
+    edges: Ids
+    branches_only: bool
+    list: OutageList
+    emergency_ratings: bool
+    monitor: Ids
+    threshold: float | str  # 0.9, or "90%".
+    with_flows: bool  # True unless given.
+    shard: v1.OverloadsShard | Fields
+    physics: Literal["dc"] | v1.Physics
+
+
+class Adequacy(Call, Reading, Periods, total=False):
+    physics: Physics
+    method: ReliabilityMethod
+    relative_error: float
+    seed: int
+    top: int
+    shard: v1.SampleShard | Fields
+    merge: Iterable[v1.AdequacyResponse]
