@@ -60,7 +60,7 @@ class SubstationReader {
   void Index() {
     for (size_t i = 0; i < grid_.buses.size(); ++i) buses_[grid_.buses[i].id] = i;
     const auto add = [&](const std::string& name, const End& end) {
-      reading_.Hold(sizeof end + 2 * sizeof name);
+      reading_.Hold(sizeof end + 2 * sizeof(std::string));
       ends_.try_emplace({name, *end.bus}, end);
     };
     for (Grid::Branch& branch : grid_.branches) {

@@ -200,7 +200,8 @@ class SnapshotsReader {
     other.power = load ? -history.backward.peak() : history.backward.peak();
     other.scheduled = 0;
     AddColumn(other.id, history.backward);
-    Append(grid().loads, other, reading_) = other;
+    Grid::Injection& added = Append(grid().loads, other, reading_);
+    added = std::move(other);
   }
 
   Reading& reading_;

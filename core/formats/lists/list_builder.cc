@@ -125,7 +125,7 @@ void ListBuilder::Start(const std::string& name, bool resume) {
     }
   }
   reading_.Limit(0, list_.size() + 1, kMaxFileEdges, "contingencies");
-  reading_.Hold(sizeof(ListedContingency) + sizeof own + 2 * own.size());
+  reading_.Hold(sizeof(ListedContingency) + sizeof(std::string) + 2 * own.size());
   by_name_[own] = current_ = list_.size();
   list_.push_back({.name = own});
 }
@@ -137,7 +137,7 @@ void ListBuilder::Add(int line, std::string_view text, const Members& members) {
     if (!listed_.emplace(current_, member.kind, member.index).second) continue;
     const std::string id = names_.IdOf(member);
     const bool edge = member.kind == Named::kEdge;
-    reading_.Hold(2 * sizeof id + id.size());
+    reading_.Hold(2 * sizeof(std::string) + id.size());
     (edge ? list_[current_].edges : list_[current_].nodes).push_back(id);
     if (edge ? spec_.edges[member.index].out_of_service
              : spec_.nodes[member.index].out_of_service) {
