@@ -124,7 +124,9 @@ def compare(folder: Path, name: str, limit: float) -> tuple[float, float]:
     seconds = limit if math.isnan(theirs) else peer.seconds
     note = "" if proved else ", not proved"
     note += ", HiGHS did not finish" if math.isnan(theirs) else ""
-    print(f"{name}: {ours:.4f} s, HiGHS {seconds:.2f} s, {seconds / ours:.0f} times{note}", flush=True)
+    print(
+        f"{name}: {ours:.4f} s, HiGHS {seconds:.2f} s, {seconds / ours:.0f} times{note}", flush=True
+    )
     return ours, seconds
 
 

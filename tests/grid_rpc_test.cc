@@ -16,12 +16,14 @@ Request OnTwoAreas(double load = 80) {
   *request.mutable_network() = ToProto(NetworkSpec{
       .nodes = {{.id = "a", .label = "Alder", .reference = true}, {.id = "b", .label = "Birch"}},
       .edges = {UnitSpec("G1", "a", 120, 80, 0.01), UnitSpec("G2", "b", 40, 0, 0.2),
-                BranchSpec("L1", "a", "b", 45, 0.1, 0.01), BranchSpec("L2", "a", "b", 90, 0.1, 0.02),
-                LoadSpec("D", "b", load)}});
+                BranchSpec("L1", "a", "b", 45, 0.1, 0.01),
+                BranchSpec("L2", "a", "b", 90, 0.1, 0.02), LoadSpec("D", "b", load)}});
   return request;
 }
 
-bool Holds(const std::string& text, const char* part) { return text.find(part) != std::string::npos; }
+bool Holds(const std::string& text, const char* part) {
+  return text.find(part) != std::string::npos;
+}
 
 TEST(OverloadsRpcTest, UnaryCallAndStreamNameTheOutageAndTheLine) {
   TestServer server;
@@ -48,7 +50,8 @@ TEST(OverloadsRpcTest, UnaryCallAndStreamNameTheOutageAndTheLine) {
 TEST(OverloadsRpcTest, SaysWhatTheIntactGridLeavesDark) {
   TestServer server;
   auto request = OnTwoAreas<v1::OverloadsRequest>();
-  for (const int edge : {2, 3}) request.mutable_network()->mutable_edges(edge)->set_out_of_service(true);
+  for (const int edge : {2, 3})
+    request.mutable_network()->mutable_edges(edge)->set_out_of_service(true);
   const auto response = server.Call<v1::OverloadsResponse>(request);
   ASSERT_TRUE(response.ok()) << response.status();
   EXPECT_NEAR(response->unserved_load().unserved(), 40, 1e-9);
@@ -114,9 +117,11 @@ TEST(DispatchRpcTest, EachModelRefusesTheOthersOptions) {
     return server.Call<v1::SolveResponse>(request).status().ToString();
   };
   EXPECT_TRUE(Holds(fault(v1::PHYSICS_DC, [](auto& r) { r.set_alternatives(2); }), "transport"));
-  EXPECT_TRUE(Holds(fault(v1::PHYSICS_DC, [](auto& r) { r.set_algorithm(v1::SOLVE_ALGORITHM_SDBA); }),
-                    "transport"));
-  EXPECT_TRUE(Holds(fault(v1::PHYSICS_TRANSPORT, [](auto& r) { r.set_most_moved(5); }), "under DC"));
+  EXPECT_TRUE(
+      Holds(fault(v1::PHYSICS_DC, [](auto& r) { r.set_algorithm(v1::SOLVE_ALGORITHM_SDBA); }),
+            "transport"));
+  EXPECT_TRUE(
+      Holds(fault(v1::PHYSICS_TRANSPORT, [](auto& r) { r.set_most_moved(5); }), "under DC"));
   EXPECT_TRUE(Holds(fault(v1::PHYSICS_COPPER_PLATE, [](auto&) {}), "copper plate"));
 }
 
