@@ -1,1 +1,1 @@
-sureflow_module(reliability DEPS sureflow_states)
+sureflow_module(reliability DEPS sureflow_states sureflow_served sureflow_lp)

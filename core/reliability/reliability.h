@@ -109,7 +109,8 @@ struct NetworkReliability : ReliabilityResult {
   std::vector<RiskPart> causes;        // On a grid, unless the physics is the copper plate.
   std::vector<BindingBranch> binding;  // Under DC: those that stand out, the likeliest first.
   Method binding_method = Method::kExact;
-  std::optional<double> unserved_intact;  // Under DC: the load lost with everything working.
+  // Under DC, what each edge into LOAD takes with everything working, whatever the demand.
+  std::vector<double> served_intact;
   std::vector<std::string> warnings;
 };
 

@@ -6,6 +6,22 @@
 
 namespace sureflow {
 
+void internal::HashNetwork(const Network& network, Hasher& add) {
+  for (const Node& node : network.nodes()) add(node.capacity, node.chance.down, node.no_transit);
+  for (int i = 0; i < network.num_edges(); ++i) {
+    const Edge& edge = network.edges()[i];
+    const EdgeSpec& stated = network.spec().edges[i];
+    add(edge.from, edge.to, edge.directed, edge.chance.down, stated.capacity.value_or(-1),
+        stated.reactance.value_or(0), stated.phase_shift);
+    for (const StateSpec& state : stated.states) add(state.capacity, state.probability);
+  }
+  for (const Group& group : network.groups()) {
+    add(group.chance.down, group.edges.size());
+    for (const EdgeId edge : group.edges) add(edge);
+    for (const NodeId node : group.nodes) add(node);
+  }
+}
+
 int64_t FirstSampleOf(int index, const ReliabilityOptions& options) {
   return static_cast<int64_t>(absl::int128(options.samples) * index / options.shard_count);
 }

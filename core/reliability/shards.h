@@ -32,6 +32,9 @@ class Hasher {
   uint64_t hash_;
 };
 
+// Adds all that bears on the load served, and on its chances.
+void HashNetwork(const Network& network, Hasher& add);
+
 }  // namespace internal
 
 // The first sample of a shard; for index == shard_count, the number of samples.

@@ -1,38 +1,38 @@
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/commands/risk_text.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/reliability.pb.h"
 
 namespace sureflow::cli {
 namespace {
 
-// "0.0123" if it is exact, and otherwise "0.0123 (0.0119 to 0.0127)".
-std::string Brief(const v1::Estimate& figure) {
-  if (figure.lower() == figure.upper()) return absl::StrFormat("%.6g", figure.value());
-  return absl::StrFormat("%.4g (%.4g to %.4g)", figure.value(), figure.lower(), figure.upper());
+std::string CauseText(v1::RiskCause cause) {
+  return cause == v1::RISK_CAUSE_GENERATION ? "Lack of generation"
+         : cause == v1::RISK_CAUSE_NETWORK  ? "Islanding and ratings"
+                                            : "Loop flow";
 }
 
 class ReliabilityCommand final : public Question<v1::ReliabilityRequest, v1::ReliabilityResponse> {
   void DeclareOwn(Flags& flags) override {
-    flags.Enum(
-        "--method", "How to find the figures (default: auto)", v1::ReliabilityMethod_descriptor(),
-        [this](int value) { request_.set_method(static_cast<v1::ReliabilityMethod>(value)); });
-    flags.Number("--relative-error", "Stop once the unreliability is this close (default: 0.01)",
-                 [this](double value) { request_.set_relative_error(value); });
-    flags.Unsigned("--seed", "Selects the samples (default: 0)",
-                   [this](uint64_t value) { request_.set_seed(value); });
+    DeclarePhysics(flags);
+    DeclareSampling(flags, "the unreliability is", request_);
     flags.Unsigned("--samples", "Draw exactly this many samples", [this](uint64_t value) {
       request_.set_samples(
           static_cast<int64_t>(std::min<uint64_t>(value, std::numeric_limits<int64_t>::max())));
     });
-    flags.Switch("--importance", "Rank the edges by the reliability gained if each never failed",
+    flags.Switch("--importance",
+                 "Rank edges and groups by the reliability gained if each never failed",
                  [this](bool value) { request_.set_importance(value); });
     flags.Integer("--top", "Report only this many of them; implies --importance", 1,
                   [this](int value) { request_.set_top(value); });
     flags.List("--edges", "Report only these edges; implies --importance",
                [this](const std::string& id) { request_.add_edges(id); });
+    flags.Switch("--include-noise", "Also list what does not stand out from the samples' noise",
+                 [this](bool value) { request_.set_include_noise(value); });
     flags.Switch("--skip-shortfall", "Leave out the expected shortfall",
                  [this](bool value) { request_.set_skip_shortfall(value); });
     flags.Switch("--all", "Print every row of the ranking", Into(all_));
@@ -41,9 +41,13 @@ class ReliabilityCommand final : public Question<v1::ReliabilityRequest, v1::Rel
   void Print(const v1::ReliabilityResponse& response, std::ostream& out) const override {
     const std::string unit = Printable(request_.network().unit());
     Table figures;
+    if (response.physics() != v1::PHYSICS_TRANSPORT) {
+      figures.Add({"Physics", PhysicsText(response.physics())});
+    }
     figures.Add({"Demand", AmountText(response.demand(), unit)});
     figures.Add({"Reliability", EstimateText(response.reliability(), response.method())});
     figures.Add({"Unreliability", EstimateText(response.unreliability(), response.method())});
+    AddUnserved(figures, response);
     if (response.has_expected_shortfall()) {
       figures.Add({unit.empty() ? "Expected shortfall" : "Expected shortfall, " + unit,
                    EstimateText(response.expected_shortfall(), response.shortfall_method())});
@@ -52,39 +56,102 @@ class ReliabilityCommand final : public Question<v1::ReliabilityRequest, v1::Rel
       figures.Add({"Samples", AmountText(static_cast<double>(response.samples()))});
     }
     figures.Print(out);
-    if (response.edges().empty()) return;
-
-    const v1::Method method = response.importance_method();
-    out << "\nWhat to improve ("
-        << (method == v1::METHOD_EXACT    ? "exact"
-            : method == v1::METHOD_BOUNDS ? "proved bounds; ? marks a rank that they leave open"
-                                          : "95 % intervals; ? marks a rank that they leave open")
-        << "):\n";
-    PrintRankings(response, out);
+    const NetworkIndex index(request_.network());
+    PrintCauses(response, unit, out);
+    PrintBinding(response, index, out);
+    if (response.importance_method() != v1::METHOD_UNSPECIFIED) {
+      PrintRankings(response, index, out);
+    } else if (!request_.network().groups().empty()) {
+      out << "\n--importance shows which groups carry the most risk.\n";
+    }
   }
 
-  void PrintRankings(const v1::ReliabilityResponse& response, std::ostream& out) const {
+  static void PrintCauses(const v1::ReliabilityResponse& response, const std::string& unit,
+                          std::ostream& out) {
+    double sum = 0;
+    v1::Method method = v1::METHOD_EXACT;
+    for (const v1::RiskPart& part : response.causes()) {
+      sum += part.unreliability().value();
+      method = std::max(method, part.method());
+    }
+    // The midpoints of bounds that are far apart would be no shares of anything.
+    const v1::Estimate& whole = response.unreliability();
+    if (sum == 0 || whole.upper() > 2 * whole.lower()) return;
+    std::vector<std::string> headings = {"Cause", ">Share", "Unreliability"};
+    if (response.has_expected_shortfall()) {
+      headings.push_back(unit.empty() ? "Expected shortfall" : "Expected shortfall, " + unit);
+    }
+    Table causes(headings);
+    for (const v1::RiskPart& part : response.causes()) {
+      std::vector<std::string> row = {CauseText(part.cause()),
+                                      PercentText(part.unreliability().value() / sum),
+                                      BriefEstimate(part.unreliability())};
+      if (part.has_expected_shortfall()) row.push_back(BriefEstimate(part.expected_shortfall()));
+      causes.Add(std::move(row));
+    }
+    out << "\nWhere the risk comes from (" << IntervalsText(method) << "):\n";
+    causes.Print(out);
+  }
+
+  void PrintBinding(const v1::ReliabilityResponse& response, const NetworkIndex& index,
+                    std::ostream& out) const {
+    if (response.binding_branches().empty()) return;
+    Table branches({"Edge", "From", "To", "Chance that it holds load back"});
+    for (const v1::BindingBranch& item : response.binding_branches()) {
+      branches.Add({item.edge(), index.From(item.edge()), index.To(item.edge()),
+                    BriefEstimate(item.probability())});
+    }
+    out << "\nBranches that bind most often (" << IntervalsText(response.binding_method())
+        << "):\n";
+    branches.Print(out, all_ ? SIZE_MAX : 5);
+  }
+
+  void PrintRankings(const v1::ReliabilityResponse& response, const NetworkIndex& index,
+                     std::ostream& out) const {
+    const v1::Method method = response.importance_method();
+    out << "\nWhat to improve (" << IntervalsText(method);
+    if (response.importance_samples() > 0) {
+      out << " from " << AmountText(static_cast<double>(response.importance_samples()))
+          << " samples of every element";
+    }
+    out << (method == v1::METHOD_EXACT ? "" : "; ? marks a rank that they leave open") << "):\n";
+
     const bool chosen = all_ || request_.top() > 0 || !request_.edges().empty();
-    const size_t most = chosen ? SIZE_MAX : kShortTableRows;
-    const auto rank = [](const v1::ElementImportance& item) {
-      return std::to_string(item.rank()) + (item.rank_settled() ? " " : "?");
+    const bool sampled = response.importance_samples() > 0;
+    const char* gap = "";
+    const auto print = [&](const auto& items, std::vector<std::string> headings,
+                           const auto& names) {
+      if (items.empty()) return;
+      headings.insert(headings.begin(), ">Rank");
+      headings.insert(headings.end(), {"Gain if it never failed", "Importance"});
+      if (sampled) headings.emplace_back(">Trials");
+      Table table(headings);
+      for (const v1::ElementImportance& item : items) {
+        std::vector<std::string> row = names(item.id());
+        row.insert(row.begin(), !item.stands_out() ? "noise"
+                                                   : std::to_string(item.rank()) +
+                                                         (item.rank_settled() ? " " : "?"));
+        row.insert(row.end(), {BriefEstimate(item.gain()), BriefEstimate(item.importance())});
+        if (sampled) {
+          row.push_back(item.samples() > 0 ? AmountText(static_cast<double>(item.samples())) : "-");
+        }
+        table.Add(std::move(row));
+      }
+      out << std::exchange(gap, "\n");
+      table.Print(out, chosen ? SIZE_MAX : kShortTableRows);
     };
-    const NetworkIndex index(request_.network());
-    Table edges({">Rank", "Edge", "From", "To", "Gain if it never failed", "Importance"});
-    for (const v1::ElementImportance& item : response.edges()) {
-      const v1::Edge& edge = index.edge(item.id());
-      edges.Add({rank(item), item.id(), index.NodeName(edge.from()), index.NodeName(edge.to()),
-                 Brief(item.gain()), Brief(item.importance())});
-    }
-    edges.Print(out, most);
-    if (response.nodes().empty()) return;
-    Table nodes({">Rank", "Node", "Gain if it never failed", "Importance"});
-    for (const v1::ElementImportance& item : response.nodes()) {
-      nodes.Add(
-          {rank(item), index.NodeName(item.id()), Brief(item.gain()), Brief(item.importance())});
-    }
-    out << '\n';
-    nodes.Print(out, most);
+    using Names = std::vector<std::string>;
+    print(response.edges(), {"Edge", "From", "To"},
+          [&](const std::string& id) { return Names{id, index.From(id), index.To(id)}; });
+    print(response.nodes(), {"Node"},
+          [&](const std::string& id) { return Names{index.NodeName(id)}; });
+    print(response.groups(), {"Group"}, [](const std::string& id) { return Names{id}; });
+    if (response.left_out_as_noise() == 0) return;
+    out << AmountText(response.left_out_as_noise())
+        << absl::StrFormat(
+               " elements do not stand out from the noise; their gains may reach %.2g. A longer "
+               "--time-limit tells more apart, and --include-noise lists them.\n",
+               response.most_gain_left_out());
   }
 
   bool all_ = false;
