@@ -18,13 +18,6 @@ namespace {
 // Under transport the causes are an aside, so their table must take no time to speak of.
 constexpr double kCausesWork = 4e6;
 
-bool IsGrid(const Network& network) {
-  const auto is_terminal = [&](const std::vector<NodeId>& ids) {
-    return ids.size() == 1 && network.node(ids[0]).kind == NodeKind::kGridTerminal;
-  };
-  return is_terminal(network.sources()) && is_terminal(network.sinks());
-}
-
 std::optional<internal::RiskBounds> LackOfGeneration(const Network& network, double demand,
                                                      const Budget& budget) {
   const internal::RiskElements elements(network, Physics::kCopperPlate);
@@ -71,7 +64,7 @@ absl::StatusOr<NetworkReliability> ByFlows(const Network& network, Physics physi
   options.judged_links = options.importance ? network.num_edges() : 0;
   while (options.importance && model.NodeOfLink(options.judged_links)) ++options.judged_links;
   std::optional<internal::RiskBounds> lack;
-  if (physics == Physics::kTransport && model.shortfall() == 0 && IsGrid(network)) {
+  if (physics == Physics::kTransport && model.shortfall() == 0 && internal::IsGrid(network)) {
     lack = LackOfGeneration(network, carried, budget);
   }
   SUREFLOW_ASSIGN_OR_RETURN(ReliabilityResult figures,

@@ -5,6 +5,19 @@
 
 namespace sureflow::internal {
 
+bool IsGrid(const Network& network) {
+  const auto is_terminal = [&](const std::vector<NodeId>& ids) {
+    return ids.size() == 1 && network.node(ids[0]).kind == NodeKind::kGridTerminal;
+  };
+  return is_terminal(network.sources()) && is_terminal(network.sinks());
+}
+
+double SumOf(std::span<const int> edges, const GridConditions& conditions) {
+  double sum = 0;
+  for (const int edge : edges) sum += conditions.capacities[edge];
+  return sum;
+}
+
 RiskElements::RiskElements(const Network& network, Physics physics, const GridState& base,
                            std::span<const EdgeId> varying)
     : network_(&network),
@@ -107,12 +120,6 @@ bool RiskElements::LoadsCanFail() const {
   return std::ranges::any_of(list_, [](const RiskElement& element) {
     return !element.loads.empty() && element.whole.down > 0;
   });
-}
-
-double RiskElements::LoadIn(const GridConditions& conditions) const {
-  double sum = 0;
-  for (const int edge : loads_) sum += conditions.capacities[edge];
-  return sum;
 }
 
 void RiskElements::SetCapacity(EdgeId edge, double capacity, GridConditions& conditions) const {

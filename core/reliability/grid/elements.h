@@ -36,6 +36,12 @@ struct GridConditions {
   std::vector<double> capacities;  // Per edge, before the load factor; 0 if it is out.
 };
 
+// Whether its only source is GEN and its only sink LOAD.
+bool IsGrid(const Network& network);
+
+// The sum of these edges' capacities.
+double SumOf(std::span<const int> edges, const GridConditions& conditions);
+
 class RiskElements {
  public:
   // What `base` takes out is out for good. The `varying` edges may get other capacities later.
@@ -56,7 +62,8 @@ class RiskElements {
   const std::vector<int>& loads() const { return loads_; }
   bool varies(int edge) const { return varies_[edge]; }
   bool LoadsCanFail() const;
-  double LoadIn(const GridConditions& conditions) const;
+  double LoadIn(const GridConditions& conditions) const { return SumOf(loads_, conditions); }
+  double SupplyIn(const GridConditions& conditions) const { return SumOf(supplies_, conditions); }
 
   const GridConditions& standing() const { return standing_; }
   // Requires one of the varying edges.

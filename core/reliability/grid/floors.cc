@@ -96,12 +96,6 @@ class IslandSearch {
   std::vector<int> queue_;
 };
 
-double LoadLostIn(const Islanding& islanding, const GridConditions& conditions) {
-  double sum = 0;
-  for (const int edge : islanding.loads) sum += conditions.capacities[edge];
-  return sum;
-}
-
 }  // namespace
 
 std::vector<Islanding> FindIslandings(const RiskElements& elements, const Budget& budget) {
@@ -112,7 +106,7 @@ std::vector<Islanding> FindIslandings(const RiskElements& elements, const Budget
     if (!elements[element].present) continue;
     Islanding islanding{element, search.LoadsLostWith(element)};
     if (islanding.loads.empty()) continue;
-    const double load = LoadLostIn(islanding, elements.standing());
+    const double load = SumOf(islanding.loads, elements.standing());
     found.emplace_back(load, std::move(islanding));
   }
   std::ranges::stable_sort(found, std::greater(), [](const auto& item) { return item.first; });
@@ -131,7 +125,7 @@ Floors::Floors(const RiskElements& elements, const GridConditions& conditions,
   for (const Islanding& islanding : in_use ? islandings : islandings.first(0)) {
     const RiskElement& element = elements[islanding.element];
     cut_of_[islanding.element] = static_cast<int>(cuts_.size());
-    cuts_.push_back({element.chance, LoadLostIn(islanding, conditions),
+    cuts_.push_back({element.chance, SumOf(islanding.loads, conditions),
                      element.supplies.empty() && element.chance.down > 0});
   }
 }

@@ -53,6 +53,7 @@ class Floors {
   Floors(const RiskElements& elements, const GridConditions& conditions,
          const CopperPlate::View& plate, std::span<const Islanding> islandings, bool in_use);
 
+  bool in_use() const { return in_use_; }
   FloorRisk RiskAt(LoadLevel level) const;
   // Whether every state without this element falls short.
   bool IsVital(int element, LoadLevel level) const;

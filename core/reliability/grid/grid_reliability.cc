@@ -204,9 +204,8 @@ absl::StatusOr<NetworkReliability> ComputeGridReliability(const ServedModel& mod
   SUREFLOW_RETURN_IF_ERROR(CheckOptions(options));
   const RiskElements elements(model.network(), model.physics(), question.base);
   // No state serves more than all the load, nor more than all the generators give.
-  double supply = 0;
-  for (const int edge : elements.supplies()) supply += elements.standing().capacities[edge];
-  const double most = std::min(supply, elements.LoadIn(elements.standing()));
+  const double most =
+      std::min(elements.SupplyIn(elements.standing()), elements.LoadIn(elements.standing()));
   const double demand = question.demand > most + kShortMargin ? most : question.demand;
   const double tick = TickFor(question.demand);
   options.unmet_demand =

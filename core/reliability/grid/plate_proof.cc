@@ -56,8 +56,7 @@ absl::Status TightenLinks(const RiskElements& elements, const Floors& floors, do
 
 std::unique_ptr<CopperPlate> PlateFor(const RiskElements& elements, double demand, double work,
                                       const Budget& budget) {
-  double supply = 0;
-  for (const int edge : elements.supplies()) supply += elements.standing().capacities[edge];
+  const double supply = elements.SupplyIn(elements.standing());
   return CopperPlate::Create(elements, demand, supply - demand, work, budget);
 }
 

@@ -30,7 +30,11 @@ class GridProbe {
   double Excess(double shortfall, double floor, LoadLevel level);
 
   // Whether the budget has ended, or status() is an error. No figure means anything after that.
-  bool Stopped() { return poll_.Expired() || !status_.ok() || !evaluator_->status().ok(); }
+  bool Stopped() { 
+expired_ = poll_.Expired();
+return stopped(); }
+  // The same, without a look at the clock.
+  bool stopped() const { return expired_ || !status_.ok() || !evaluator_->status().ok(); }
   // The end of the budget is no error.
   absl::Status status() const;
 
@@ -38,6 +42,7 @@ class GridProbe {
   const RiskElements& elements_;
   Budget budget_;
   BudgetPoll poll_;
+  bool expired_ = false;
   std::unique_ptr<ServedLoad> evaluator_;
   const GridConditions* conditions_ = nullptr;
   GridState state_;
