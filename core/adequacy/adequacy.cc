@@ -134,7 +134,8 @@ absl::StatusOr<AdequacyResult> ComputeAdequacy(const Network& network, const Per
         kGenerationNode, kLoadNode);
   }
   SUREFLOW_ASSIGN_OR_RETURN(const auto columns, internal::PeriodColumns::Create(network, periods));
-  SUREFLOW_ASSIGN_OR_RETURN(const auto model, internal::ServedModel::Create(network, physics, budget));
+  SUREFLOW_ASSIGN_OR_RETURN(const auto model,
+                            internal::ServedModel::Create(network, physics, budget));
   const internal::RiskElements elements(network, physics, {}, columns.varying());
   const internal::Schedule schedule =
       MakeSchedule(columns, !model->shifts_phase(), options.shard_index, options.shard_count);
@@ -150,7 +151,8 @@ absl::StatusOr<AdequacyResult> ComputeAdequacy(const Network& network, const Per
 
   const bool unvisited = result.method == Method::kSampled &&
                          !std::ranges::all_of(ledger.chains, &internal::ChainAccount::visited);
-  const bool wants_more = options.method == ReliabilityMethod::kExact && (budget.Expired() || out_of_memory);
+  const bool wants_more =
+      options.method == ReliabilityMethod::kExact && (budget.Expired() || out_of_memory);
   if (result.method == Method::kExact) {
     result.termination = Termination::kOptimal;
   } else if (ledger.Distance(result) <= 1 && !unvisited && !wants_more) {

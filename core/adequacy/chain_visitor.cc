@@ -13,7 +13,7 @@ ChainVisitor::ChainVisitor(const AdequacyStudy& study, const StudyPlate& plate,
       list_(list),
       cursor_(study, plate, budget),
       probe_(study.model, study.elements,
- budget.WithMemory(budget.memory_bytes() / 2 / budget.threads())) {}
+             budget.WithMemory(budget.memory_bytes() / 2 / budget.threads())) {}
 
 bool ChainVisitor::Trace(std::span<const ScheduleStep> steps) {
   const std::vector<LoadLevel>& levels = cursor_.levels();
@@ -25,7 +25,9 @@ bool ChainVisitor::Trace(std::span<const ScheduleStep> steps) {
     return probe_.Stopped() ? 0 : probe_.Shortfall(level);
   });
   const auto first_lack = [&] {
-    const auto has_enough = [&](LoadLevel level) { return floors.FloorAt(level).true_generation == 0; };
+    const auto has_enough = [&](LoadLevel level) {
+      return floors.FloorAt(level).true_generation == 0;
+    };
     return static_cast<int>(std::ranges::partition_point(levels, has_enough) - levels.begin());
   };
   curve.Trace(first_lack, [&](int step, double shortfall) {

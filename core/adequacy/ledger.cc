@@ -56,12 +56,12 @@ std::vector<PeriodRisk> Ledger::Proved() const {
     const double unlisted = chains[chain].unlisted;
     for (const ScheduleStep& step : schedule_.StepsOf(schedule_.chains[chain])) {
       const StepAccount& account = steps[risks.size()];
-      PeriodRisk& risk = risks.emplace_back(PeriodRisk{
-          step.position, step.load, Method::kBounds,
-          ProvedRange(account.floor_chance + account.found.listed_chance, unlisted,
-                      std::min(1.0, account.most_chance)),
-          ProvedRange(account.floor_deficit + account.found.listed_excess, unlisted * step.load,
-                      std::min(step.load, account.most_deficit))});
+      PeriodRisk& risk = risks.emplace_back(
+          PeriodRisk{step.position, step.load, Method::kBounds,
+                     ProvedRange(account.floor_chance + account.found.listed_chance, unlisted,
+                                 std::min(1.0, account.most_chance)),
+                     ProvedRange(account.floor_deficit + account.found.listed_excess,
+                                 unlisted * step.load, std::min(step.load, account.most_deficit))});
       if (HalfWidth(risk.unreliability) + HalfWidth(risk.expected_shortfall) == 0) {
         risk.method = Method::kExact;
       }
@@ -72,7 +72,7 @@ std::vector<PeriodRisk> Ledger::Proved() const {
 
 // Among thousands of periods some get a few failures by chance. Those do not raise a lower end.
 std::vector<PeriodRisk> Ledger::Sampled(std::vector<PeriodRisk> proved) const {
-  const int64_t enough = CountThatStandsOut(chains.size());
+  const NoiseScreen screen(chains.size());
   for (size_t index = 0; index < chains.size(); ++index) {
     const ChainAccount& chain = chains[index];
     const auto [first, size] = schedule_.chains[index];
@@ -80,10 +80,12 @@ std::vector<PeriodRisk> Ledger::Sampled(std::vector<PeriodRisk> proved) const {
       PeriodRisk& risk = proved[step];
       if (risk.method == Method::kExact) continue;
       const StepFindings& found = steps[step].found;
-      Estimate chance = Scaled(Proportion(found.failures, chain.samples, kZ95), chain.unlisted);
+      Estimate chance =
+          Scaled(Proportion(found.failures, chain.samples, screen.DeviateFor(found.failures)),
+                 chain.unlisted);
       Estimate excess = found.excess.Weighted(chain.samples, chain.unlisted, risk.load).Interval();
-      if (found.failures < enough) chance.lower = 0;
-      if (found.excess.seen < enough) excess.lower = 0;
+      if (!screen.StandsOut(found.failures)) chance.lower = 0;
+      if (!screen.StandsOut(found.excess.seen)) excess.lower = 0;
       risk.method = Method::kSampled;
       risk.unreliability = Within(Scaled(chance, 1, risk.unreliability.lower), risk.unreliability);
       risk.expected_shortfall =
@@ -126,7 +128,8 @@ std::array<RareSum, 3> Ledger::SampledSums(bool all_visited) const {
     }
   }
   for (size_t sum = 0; !all_visited && sum < sums.size(); ++sum) {
-    sums[sum] = by_chain[sum].Weighted(visited, static_cast<double>(chains.size()), most_by_chain[sum]);
+    sums[sum] =
+        by_chain[sum].Weighted(visited, static_cast<double>(chains.size()), most_by_chain[sum]);
   }
   return sums;
 }
@@ -156,8 +159,9 @@ void Ledger::SumUp(AdequacyResult& result) const {
     }
     return sum;
   };
-  days = Estimate::Between(sum_of_peaks([&](int step) { return proved[step].unreliability.lower; }),
-                           sum_of_peaks([&](int step) { return proved[step].unreliability.upper; }));
+  days =
+      Estimate::Between(sum_of_peaks([&](int step) { return proved[step].unreliability.lower; }),
+                        sum_of_peaks([&](int step) { return proved[step].unreliability.upper; }));
   result.samples = 0;
   for (const ChainAccount& chain : chains) result.samples += chain.samples;
   const bool must_sample = options_.method == ReliabilityMethod::kSample ||
@@ -168,7 +172,8 @@ void Ledger::SumUp(AdequacyResult& result) const {
   result.method = Method::kSampled;
   const bool all_visited = std::ranges::all_of(chains, &ChainAccount::visited);
   std::array<RareSum, 3> sums = SampledSums(all_visited);
-  hours = Within(Scaled(sums[kHoursSum].Interval(), 1, all_visited ? hours.lower : floor_hours), hours);
+  hours =
+      Within(Scaled(sums[kHoursSum].Interval(), 1, all_visited ? hours.lower : floor_hours), hours);
   energy = Within(Scaled(sums[kEnergySum].Interval(), 1, all_visited ? energy.lower : floor_energy),
                   energy);
 
@@ -190,7 +195,8 @@ void Ledger::SumUp(AdequacyResult& result) const {
   low.sum = std::max(low.sum, 0.0);
   RareSum high = sums[kDaysSum];
   high.sum = std::max(low.sum, all_visited ? sum_of_peaks(estimate) - days.lower : high.sum);
-  days = Within(Scaled({low.sum, low.Interval().lower, high.Interval().upper}, 1, days.lower), days);
+  days =
+      Within(Scaled({low.sum, low.Interval().lower, high.Interval().upper}, 1, days.lower), days);
 }
 
 // One failure in a period's few samples would read as a risk of one in a few. So the periods whose

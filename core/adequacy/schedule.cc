@@ -70,7 +70,8 @@ std::vector<int> MakeChains(const PeriodColumns& columns, Schedule& schedule) {
     const bool new_chain = steps.empty() || compare_columns(steps.back().position, position) != 0;
     if (new_chain) schedule.chains.push_back({static_cast<int>(steps.size())});
     if (new_chain || steps.back().factor != factor) {
-      steps.push_back({.factor = factor, .load = factor * columns.LoadAt(position), .position = position});
+      steps.push_back(
+          {.factor = factor, .load = factor * columns.LoadAt(position), .position = position});
       ++schedule.chains.back().size;
       chain_of.push_back(static_cast<int>(schedule.chains.size()) - 1);
     }
@@ -116,7 +117,8 @@ absl::Status PeriodColumns::AddNodeColumn(size_t column, NodeId node, const Netw
   return absl::OkStatus();
 }
 
-absl::StatusOr<PeriodColumns> PeriodColumns::Create(const Network& network, const Periods& periods) {
+absl::StatusOr<PeriodColumns> PeriodColumns::Create(const Network& network,
+                                                    const Periods& periods) {
   PeriodColumns columns;
   columns.periods_ = &periods;
   SUREFLOW_ASSIGN_OR_RETURN(columns.named_, CheckPeriods(periods, network));
@@ -196,7 +198,9 @@ Schedule MakeSchedule(const PeriodColumns& columns, bool monotone, int shard_ind
   MakeDays(spans, schedule);
   for (ScheduleDay& day : schedule.days) {
     std::ranges::sort(day.steps, std::greater());
-    const auto outranks = [&](int a, int b) { return monotone ? chain_of[a] == chain_of[b] : a == b; };
+    const auto outranks = [&](int a, int b) {
+      return monotone ? chain_of[a] == chain_of[b] : a == b;
+    };
     day.steps.erase(std::ranges::unique(day.steps, outranks).begin(), day.steps.end());
     for (const int step : day.steps) schedule.steps[step].days += day.count;
   }

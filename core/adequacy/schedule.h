@@ -65,7 +65,8 @@ class PeriodColumns {
 
   const Periods* periods_ = nullptr;
   std::vector<Named> named_;
-  std::vector<std::vector<EdgeId>> terminal_edges_;  // Per column of a node: its generators and loads.
+  std::vector<std::vector<EdgeId>>
+      terminal_edges_;  // Per column of a node: its generators and loads.
   std::vector<EdgeId> varying_;
   std::vector<size_t> load_columns_;
   double other_load_ = 0;
@@ -73,6 +74,7 @@ class PeriodColumns {
 };
 
 // With `monotone`, a chain's periods are riskier the more load they have.
-Schedule MakeSchedule(const PeriodColumns& columns, bool monotone, int shard_index, int shard_count);
+Schedule MakeSchedule(const PeriodColumns& columns, bool monotone, int shard_index,
+                      int shard_count);
 
 }  // namespace sureflow::internal

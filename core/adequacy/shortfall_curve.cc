@@ -36,7 +36,9 @@ void ShortfallCurve::Between(Point low, Point high, const Visit& visit) const {
   const auto halfway = std::ranges::lower_bound(inner, first + width / 2, {}, &LoadLevel::factor);
   const Point middle = At(low.step + 1 + static_cast<int>(halfway - inner.begin()), visit);
   const auto share = [&](int step) { return (levels_[step].factor - first) / width; };
-  const auto chord = [&](int step) { return std::lerp(low.shortfall, high.shortfall, share(step)); };
+  const auto chord = [&](int step) {
+    return std::lerp(low.shortfall, high.shortfall, share(step));
+  };
   // A convex curve that is within d of its chord at the share s is within d / min(s, 1 - s) of it
   // everywhere. The tolerance is about that of the linear programs.
   const double allowed = (1e-7 + 1e-11 * levels_[high.step].demand) *

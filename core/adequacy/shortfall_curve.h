@@ -20,8 +20,9 @@ class ShortfallCurve {
   using Evaluate = std::function<double(LoadLevel)>;
   using Visit = std::function<void(int step, double shortfall)>;
 
-  // The levels rise, and must outlive this. With `shifts_phase`, too little load may leave an island
-  // without any dispatch, so the curve is convex only from the first factor at which there is one.
+  // The levels rise, and must outlive this. With `shifts_phase`, too little load may leave an
+  // island without any dispatch, so the curve is convex only from the first factor at which there
+  // is one.
   ShortfallCurve(std::span<const LoadLevel> levels, bool shifts_phase, Evaluate evaluate)
       : levels_(levels), shifts_phase_(shifts_phase), evaluate_(std::move(evaluate)) {}
 

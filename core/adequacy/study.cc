@@ -31,7 +31,8 @@ void EnterStep(const ScheduleStep& step, LoadLevel level, ChainCursor& cursor, b
   account.floor_chance = std::max(account.floor_chance, never ? 1 : risk.total.holds.down);
   account.floor_deficit = std::max(account.floor_deficit, stranded + risk.total.deficit);
   account.intact_shortfall = stranded + cursor.view().Deficit(0, level.demand);
-  const RiskBounds lack = cursor.floors().in_use() ? risk.generation : cursor.view().RiskAt(level.demand);
+  const RiskBounds lack =
+      cursor.floors().in_use() ? risk.generation : cursor.view().RiskAt(level.demand);
   account.generation = Estimate::Between(lack.least.holds.down,
                                          std::max(lack.least.holds.down, lack.most.holds.down));
   if (!settles) return;
@@ -98,13 +99,15 @@ ChainCursor::ChainCursor(const AdequacyStudy& study, const StudyPlate& plate, co
     : study_(study), plate_(plate), budget_(budget), conditions_(study.elements.standing()) {}
 
 bool ChainCursor::Enter(int chain) {
-  const std::span<const ScheduleStep> steps = study_.schedule.StepsOf(study_.schedule.chains[chain]);
+  const std::span<const ScheduleStep> steps =
+      study_.schedule.StepsOf(study_.schedule.chains[chain]);
   study_.columns.Enter(steps.front().position, study_.elements, conditions_);
   const double within_reach = study_.elements.LoadIn(conditions_);
   levels_.clear();
   for (const ScheduleStep& step : steps) {
     const double most = step.factor * within_reach;
-    levels_.push_back({step.load > most * (1 + 1e-12) + kShortMargin ? most : step.load, step.factor});
+    levels_.push_back(
+        {step.load > most * (1 + 1e-12) + kShortMargin ? most : step.load, step.factor});
   }
   view_ = plate_.plate->Under(conditions_, levels_.front().demand, plate_.work_per_chain, budget_);
   if (!view_) return false;

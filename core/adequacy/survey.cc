@@ -34,17 +34,20 @@ class StateSurvey {
         urn_(list_.All()),
         order_(ledger.chains.size()),
         visitors_(budget.threads()),
-        most_states_(static_cast<double>(
-            std::min<size_t>(budget.memory_bytes() / 4 / LikelyStates::kBytesEach, 1'000'000'000))) {
+        most_states_(static_cast<double>(std::min<size_t>(
+            budget.memory_bytes() / 4 / LikelyStates::kBytesEach, 1'000'000'000))) {
     std::iota(order_.begin(), order_.end(), 0);
     Random(study.options.seed, ~uint64_t{0}).Shuffle(order_);
   }
 
   absl::StatusOr<bool> Run() {
-    const bool proves = method_ == ReliabilityMethod::kExact || method_ == ReliabilityMethod::kBounds;
-    const bool to_the_end = (method_ == ReliabilityMethod::kAuto || method_ == ReliabilityMethod::kExact) &&
-                            study_.elements.CountStates() * CostOfAState() <= kFewStudyEvaluations;
-    double effort = std::max(kFirstSamplesPerChain, kFirstSamples / static_cast<double>(order_.size()));
+    const bool proves =
+        method_ == ReliabilityMethod::kExact || method_ == ReliabilityMethod::kBounds;
+    const bool to_the_end =
+        (method_ == ReliabilityMethod::kAuto || method_ == ReliabilityMethod::kExact) &&
+        study_.elements.CountStates() * CostOfAState() <= kFewStudyEvaluations;
+    double effort =
+        std::max(kFirstSamplesPerChain, kFirstSamples / static_cast<double>(order_.size()));
     for (bool first = true; !budget_.Expired(); first = false) {
       if (to_the_end && !first) {
         List(HUGE_VAL, 0);
@@ -59,10 +62,12 @@ class StateSurvey {
       const AdequacyResult sums = Report(std::ssize(order_));
       const double distance = ledger_.Distance(sums);
       if (sums.method == Method::kExact || unlisted_ == 0) break;
-      const bool wants_all = to_the_end || (method_ == ReliabilityMethod::kExact && unlisted_ > 1e-15);
+      const bool wants_all =
+          to_the_end || (method_ == ReliabilityMethod::kExact && unlisted_ > 1e-15);
       if (distance <= 1 && !wants_all) break;
       if ((proves || to_the_end) && listed_ >= most_states_) return true;
-      effort = std::min(1e12, effort * (proves ? 2 : std::clamp(1.1 * distance * distance, 1.5, 4.0)));
+      effort =
+          std::min(1e12, effort * (proves ? 2 : std::clamp(1.1 * distance * distance, 1.5, 4.0)));
     }
     return false;
   }

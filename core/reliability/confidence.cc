@@ -26,16 +26,6 @@ double GammaQuantile(double mean, double variance, double z) {
 
 namespace internal {
 
-double DeviateFor(double miss) {
-  double low = 0;
-  double high = 40;
-  for (int halving = 0; halving < 50; ++halving) {
-    const double middle = (low + high) / 2;
-    (std::erfc(middle / std::numbers::sqrt2) > miss ? low : high) = middle;
-  }
-  return high;
-}
-
 Estimate Proportion(int64_t count, int64_t trials, double z) {
   const auto k = static_cast<double>(count);
   const auto n = static_cast<double>(trials);
@@ -43,10 +33,14 @@ Estimate Proportion(int64_t count, int64_t trials, double z) {
           count == trials ? 1 : WilsonEnd(k + 0.5, n, z)};
 }
 
-// The lower end L of a rare count k has k - L = z sqrt(L), so L >= k / 3 once k >= 0.75 z^2.
-int64_t CountThatStandsOut(size_t candidates) {
-  const double z = DeviateFor(0.05 / static_cast<double>(std::max<size_t>(candidates, 1)));
-  return static_cast<int64_t>(std::ceil(0.75 * z * z));
+NoiseScreen::NoiseScreen(size_t candidates) {
+  const double miss = 0.05 / static_cast<double>(std::max<size_t>(candidates, 1));
+  for (double low = 0; for_all_ - low > 1e-9;) {
+    const double middle = (low + for_all_) / 2;
+    (std::erfc(middle / std::numbers::sqrt2) > miss ? low : for_all_) = middle;
+  }
+  // The lower end L of a rare count k has k - L = z sqrt(L), so L >= k / 3 once k >= 0.75 z^2.
+  enough_ = static_cast<int64_t>(std::ceil(0.75 * for_all_ * for_all_));
 }
 
 Estimate RareSum::Interval() const {

@@ -38,15 +38,29 @@ namespace internal {
 // A normal deviate lies within this much of 0 with probability 0.95.
 inline constexpr double kZ95 = 1.959963984540054;
 
-// The z that a normal deviate passes, either way, with probability `miss`.
-double DeviateFor(double miss);
-
 // Proportion, with the interval that the deviate `z` gives. `trials` must be above 0.
 Estimate Proportion(int64_t count, int64_t trials, double z);
 
-// How often one of `candidates` must be seen to stand out: so often that even an interval that
-// holds for all of them at once has a third of the count as its lower end.
-int64_t CountThatStandsOut(size_t candidates);
+// Among thousands of candidates some are seen a few times by chance, and their plain intervals
+// miss.
+class NoiseScreen {
+ public:
+  explicit NoiseScreen(size_t candidates);
+
+  // The count from which an interval that holds for all candidates at once has a third of the count
+  // as its lower end.
+  int64_t enough() const { return enough_; }
+  bool StandsOut(int64_t count) const { return count >= enough_; }
+  // The deviate for an interval: that for all at once, where luck may have made the count stand
+  // out.
+  double DeviateFor(int64_t count) const {
+    return StandsOut(count) && count < 4 * enough_ ? for_all_ : kZ95;
+  }
+
+ private:
+  double for_all_ = 40;
+  int64_t enough_;
+};
 
 // A sum of independent samples that are mostly 0, each already weighted.
 struct RareSum {

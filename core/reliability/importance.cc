@@ -61,27 +61,22 @@ std::vector<LinkFigures> JudgeLinks(std::vector<LinkFigures> proved,
     return for_ranking && links[i].reliability_if_failed.upper == 0 && chances[i].up > 0;
   };
   const bool sampled = tally.link_samples > 0;
-  double z = kZ95;
-  if (for_ranking && tally.samples + tally.link_samples > 0) {
-    const int64_t enough = CountThatStandsOut(links.size());
-    double chosen = 0;
-    for (size_t i = 0; i < links.size(); ++i) {
-      const Estimate& known = links[i].importance;
-      const bool counted = std::max(DecisiveCount(tally, i), HarmfulCount(tally, i)) >= enough;
-      links[i].stands_out = counted || vital(i) || HalfWidth(known) <= std::abs(known.value) / 2;
-      chosen += links[i].stands_out ? 1 : 0;
-    }
-    if (chosen > 0) z = DeviateFor(0.05 * chosen / static_cast<double>(links.size()));
-  }
+  const NoiseScreen screen(links.size());
   for (size_t i = 0; i < links.size(); ++i) {
     LinkFigures& link = links[i];
+    const int64_t count = std::max(DecisiveCount(tally, i), HarmfulCount(tally, i));
+    if (for_ranking && tally.samples + tally.link_samples > 0) {
+      link.stands_out = screen.StandsOut(count) || vital(i) ||
+                        HalfWidth(link.importance) <= std::abs(link.importance.value) / 2;
+    }
     Estimate best = link.importance;
     // All the reliability lies in the states in which a vital link works.
     if (vital(i)) best = Within(Scaled(reliability, 1 / chances[i].up), link.importance);
     if (sampled) {
       link.samples = tally.link_samples + CountAt(tally.further_trials, i);
       const Estimate tried =
-          Within(SampledImportance(tally, i, link, link.stands_out ? z : kZ95), link.importance);
+          Within(SampledImportance(tally, i, link, for_ranking ? screen.DeviateFor(count) : kZ95),
+                 link.importance);
       if (vital(i) && HalfWidth(best) <= HalfWidth(tried)) {
         link.samples = 0;
       } else {

@@ -1,13 +1,7 @@
 // Turns the counts of the samples for importance into each link's figures.
 //
 // Whether a link is decisive does not depend on its own state, so its count is binomial in the
-// number of states in which it was tried.
-//
-// Among thousands of links, a few hits say little: some links get them by chance, and their
-// intervals miss. So only links with enough hits stand out, and their intervals are widened by the
-// share of links that do.
-//
-// Source: Benjamini and Yekutieli's false coverage rate, JASA 100 (2005).
+// number of states in which it was tried. Only the links that pass a NoiseScreen stand out.
 #pragma once
 
 #include <span>

@@ -56,10 +56,9 @@ AdequacyResult ShardFrom(const v1::AdequacyResponse& response) {
                        .shard_count = response.shard().count(),
                        .fingerprint = response.fingerprint()};
   for (const v1::PeriodRisk& period : response.periods()) {
-    shard.periods.push_back({period.position(), period.load(),
-                             Inverse(period.method(), Method::kSampled),
-                             EstimateFrom(period.unreliability()),
-                             EstimateFrom(period.expected_shortfall())});
+    shard.periods.push_back(
+        {period.position(), period.load(), Inverse(period.method(), Method::kSampled),
+         EstimateFrom(period.unreliability()), EstimateFrom(period.expected_shortfall())});
   }
   return shard;
 }
@@ -87,7 +86,8 @@ v1::AdequacyResponse AdequacyMessage(const AdequacyResult& result, const Periods
     response.set_hours(response.hours() + periods.HoursOf(risk.position));
     response.set_energy(response.energy() + periods.HoursOf(risk.position) * risk.load);
   }
-  for (const int index : result.riskiest) *response.add_riskiest_periods() = response.periods(index);
+  for (const int index : result.riskiest)
+    *response.add_riskiest_periods() = response.periods(index);
   response.set_unserved_position(result.unserved_position);
   response.set_samples(result.samples);
   response.set_fingerprint(result.fingerprint);
@@ -102,7 +102,8 @@ absl::StatusOr<AdequacyResult> Merge(const v1::AdequacyRequest& request, const N
     shards.push_back(ShardFrom(response));
     // A shard's first warning is then of its own worst period, which need not be the worst of all.
     const int skipped = response.has_unserved_load() && !response.warnings().empty() ? 1 : 0;
-    warnings.insert(warnings.end(), response.warnings().begin() + skipped, response.warnings().end());
+    warnings.insert(warnings.end(), response.warnings().begin() + skipped,
+                    response.warnings().end());
   }
   SUREFLOW_ASSIGN_OR_RETURN(
       AdequacyResult result,
@@ -133,7 +134,8 @@ absl::StatusOr<v1::AdequacyResponse> AnswerAdequacy(const v1::AdequacyRequest& r
   }
   if (physics == Physics::kDc) job.Assume(internal::kDcAssumption);
   job.Assume(kAdequacyAssumption);
-  const auto worst = std::ranges::find(result.periods, result.unserved_position, &PeriodRisk::position);
+  const auto worst =
+      std::ranges::find(result.periods, result.unserved_position, &PeriodRisk::position);
   if (result.unserved_intact > 0 && worst != result.periods.end()) {
     job.SetUnserved(network, {worst->load, result.unserved_intact},
                     "in the period " + Quoted(periods.names[worst->position]) +

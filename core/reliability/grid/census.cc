@@ -178,26 +178,22 @@ std::vector<RiskPart> Census::Causes(const SampleTally& tally) const {
   return parts;
 }
 
-// A branch stands out by its count, or by what the states tried prove of it. As for importance, the
-// intervals allow for that choice.
+// A branch stands out by its count, or if the states tried prove as much of it.
 std::vector<BindingBranch> Census::Binding(const SampleTally& tally) const {
   const bool sampled = tally.samples > 0 && frame_.probability > 0;
-  const int64_t enough = CountThatStandsOut(binding_.size());
+  const NoiseScreen screen(binding_.size());
   const double per_sample = sampled ? frame_.probability / static_cast<double>(tally.samples) : 0;
   std::vector<BindingBranch> branches;
   for (int edge = 0; edge < binding_.size(); ++edge) {
     const int64_t count = sampled ? tally.binding[edge] : 0;
-    if (count >= enough || binding_[edge] > per_sample * static_cast<double>(enough)) {
-      branches.push_back({EdgeId(edge), Reaching(binding_[edge], frame_.probability)});
+    const double proved = binding_[edge];
+    if (!screen.StandsOut(count) && proved <= per_sample * static_cast<double>(screen.enough())) {
+      continue;
     }
-  }
-  if (sampled && !branches.empty()) {
-    const double z = DeviateFor(0.05 * static_cast<double>(branches.size()) /
-                                static_cast<double>(binding_.size()));
-    for (auto& [edge, probability] : branches) {
-      probability = Scaled(Proportion(tally.binding[Index(edge)], tally.samples, z),
-                           frame_.probability, probability.lower);
-    }
+    branches.push_back(
+        {EdgeId(edge), sampled ? Scaled(Proportion(count, tally.samples, screen.DeviateFor(count)),
+                                        frame_.probability, proved)
+                               : Reaching(proved, frame_.probability)});
   }
   std::ranges::stable_sort(branches, std::greater(),
                            [](const BindingBranch& branch) { return branch.probability.value; });

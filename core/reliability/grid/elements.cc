@@ -83,12 +83,12 @@ void RiskElements::AddEdge(int index, const std::vector<bool>& node_out, bool ou
   }
   std::ranges::sort(element.partial, {}, &StateSpec::capacity);
   for (const StateSpec& state : element.partial) element.whole.up -= state.probability;
-  // States that use up all its chance of working leave the highest of them as its capacity.
+  // States that use up all its chance of working leave the highest of them as its capacity, in
+  // every period.
   if (!element.partial.empty() && element.whole.up <= 1e-12 * edge.chance.up) {
     capacity = ceilings_[index] = element.partial.back().capacity;
     element.whole.up = element.partial.back().probability;
     element.partial.pop_back();
-    standing_.state.capacities.push_back({EdgeId(index), capacity});
   }
   for (const StateSpec& state : element.partial) element.whole.down += state.probability;
   standing_.capacities[index] = capacity;

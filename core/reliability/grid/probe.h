@@ -30,9 +30,10 @@ class GridProbe {
   double Excess(double shortfall, double floor, LoadLevel level);
 
   // Whether the budget has ended, or status() is an error. No figure means anything after that.
-  bool Stopped() { 
-expired_ = poll_.Expired();
-return stopped(); }
+  bool Stopped() {
+    expired_ = poll_.Expired();
+    return stopped();
+  }
   // The same, without a look at the clock.
   bool stopped() const { return expired_ || !status_.ok() || !evaluator_->status().ok(); }
   // The end of the budget is no error.
