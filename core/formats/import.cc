@@ -155,6 +155,7 @@ absl::StatusOr<Imported> ImportWith(const InputFile& file, const ImportOptions& 
     Reading whole = reading.Of(file);
     Adjust(imported.spec, whole);
     ReadCompanions(whole, imported);
+    internal::WarnOfLookalikeEvents(imported, whole);
     if (!options.sheet.empty() && !state.sheet_used) {
       whole.Fail(0, "`sheet` names %s, but no file is a workbook that needs it; leave it out",
                  Quoted(options.sheet));

@@ -33,23 +33,47 @@ std::string Skeleton(std::string_view name) {
   return skeleton;
 }
 
+// Warns of the first two names that look alike.
+class Lookalikes {
+ public:
+  Lookalikes(const char* what, Reading& reading) : what_(what), reading_(reading) {}
+
+  // `name` must outlive this.
+  bool Clashes(const std::string& name) {
+    reading_.Poll();
+    const std::string& first = *seen_.try_emplace(Skeleton(name), &name).first->second;
+    if (first == name) return false;
+    reading_.Warn("%s and %s are read as different %s; spell them alike if they are one",
+                  Quoted(first), Quoted(name), what_);
+    return true;
+  }
+
+ private:
+  const char* what_;
+  Reading& reading_;
+  absl::flat_hash_map<std::string, const std::string*> seen_;
+};
+
 }  // namespace
 
 void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading) {
-  absl::flat_hash_map<std::string, const std::string*> seen;
-  const auto clashes = [&](const std::string& name) {
-    reading.Poll();
-    const std::string& first = *seen.try_emplace(Skeleton(name), &name).first->second;
-    if (first == name) return false;
-    reading.Warn("%s and %s are read as different nodes; spell them alike if they are one",
-                 Quoted(first), Quoted(name));
-    return true;
-  };
+  Lookalikes nodes("nodes", reading);
   for (const NodeSpec& node : spec.nodes) {
-    if (clashes(node.id)) return;
+    if (nodes.Clashes(node.id)) return;
   }
   for (const EdgeSpec& edge : spec.edges) {
-    if (clashes(edge.from) || clashes(edge.to)) return;
+    if (nodes.Clashes(edge.from) || nodes.Clashes(edge.to)) return;
+  }
+}
+
+void internal::WarnOfLookalikeEvents(const Imported& imported, Reading& reading) {
+  Lookalikes groups("groups", reading);
+  for (const GroupSpec& group : imported.spec.groups) {
+    if (groups.Clashes(group.id)) break;
+  }
+  Lookalikes contingencies("contingencies", reading);
+  for (const ListedContingency& listed : imported.list) {
+    if (contingencies.Clashes(listed.name)) break;
   }
 }
 

@@ -8,4 +8,11 @@ namespace sureflow {
 // meant. Warns of the first such pair.
 void WarnOfLookalikes(const NetworkSpec& spec, Reading& reading);
 
+namespace internal {
+
+// The same for groups and listed contingencies, whose rows belong together only by their names.
+void WarnOfLookalikeEvents(const Imported& imported, Reading& reading);
+
+}  // namespace internal
+
 }  // namespace sureflow

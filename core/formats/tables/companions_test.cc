@@ -80,6 +80,7 @@ TEST(GroupTableTest, NamesBadInput) {
     EXPECT_TRUE(Refused(WithGroups(std::string("group,id,failure_probability\n") + rows), message));
   }
   EXPECT_TRUE(Says(Read(WithGroups("group,id,probability\nt,L1,0.001")), "out most of the time"));
+  EXPECT_TRUE(Says(Read(WithGroups("group,id,FOR\nT 1,L1,0.1\nt1,L2,0.1")), "different groups"));
 }
 
 TEST(GroupColumnTest, TakesItsProbabilityFromAColumnOrATable) {

@@ -19,10 +19,13 @@ constexpr std::string_view kHoursKeys = "hours duration weight weighting length 
 constexpr std::string_view kLoadFactorKeys =
     "loadfactor loadfactors loadscale loadscaling loadmultiplier loadlevel demandfactor lastfaktor "
     "负荷系数";
-// Columns that go on from the first to make up a period's name.
+// Columns that make up a period's name together.
 constexpr std::string_view kNameKeys =
-    "date time datetime timestamp year month day hour hourending he period interval datum uhrzeit "
+    "date time datetime timestamp snapshot year month day hour hourending he period interval datum "
+    "uhrzeit "
     "zeit 日期 时间 时刻";
+
+constexpr std::string_view kRemarkKeys = "note notes remark remarks comment comments weekday 备注";
 
 // Splits "G3 (kW)" into its name and its unit.
 std::pair<std::string_view, std::string> NameAndUnit(std::string_view text) {
@@ -36,7 +39,7 @@ std::pair<std::string_view, std::string> NameAndUnit(std::string_view text) {
           WithoutRemarks(text.substr(open + 1, text.size() - open - 2))};
 }
 
-// Stays kUnread if it names nothing, or several things.
+// Stays kUnknown if it names nothing, or several things.
 PeriodHeading Understand(const std::string& cell, Names& names, Reading& reading) {
   reading.Poll();
   PeriodHeading heading{.text = std::string(NameInCell(cell))};
@@ -91,16 +94,75 @@ std::optional<PeriodHeader> HeaderWith(char delimiter, std::string_view text, Na
     for (size_t k = 0; k < tried; ++k) {
       const PeriodHeading::Role role = Understand(header.cells[k], names, reading).role;
       header.recognised +=
-          role == PeriodHeading::kLoadFactor || (k > 0 && role != PeriodHeading::kUnread);
+          role == PeriodHeading::kLoadFactor || (k > 0 && role != PeriodHeading::kUnknown);
     }
     const bool as_wide = header.cells.size() >= next.size();
     if (as_wide && header.recognised > 0 && (tried > 1 || IsFigureCell(next[0]))) return header;
     if (as_wide && tried > 1 && next.size() > 1 && IsFigureCell(next.back())) return header;
+    const auto names_period = [](const std::string& cell) {
+      return IsOneOf(KeyOf(cell), kNameKeys);
+    };
+    if (as_wide && tried > 1 && std::ranges::any_of(header.cells, names_period) &&
+        std::ranges::none_of(header.cells, IsFigureCell) &&
+        std::ranges::any_of(next, IsFigureCell)) {
+      return header;
+    }
     if (tried > 1 && header.recognised > 0 && IsFigureCell(next.back()) && i == 1) return header;
     header.line = rows.line();
     header.cells = next;
   }
   return std::nullopt;
+}
+
+// Ids differ by case, but a heading may have been typed or exported in another.
+void MatchInAnyCase(const NetworkSpec& spec, std::vector<PeriodHeading>& headings,
+                    Reading& reading) {
+  std::map<std::string, std::vector<int>> edges_of;
+  for (const PeriodHeading& heading : headings) {
+    if (heading.role == PeriodHeading::kUnknown) edges_of[Lower(NameAndUnit(heading.text).first)];
+  }
+  for (size_t i = 0; i < spec.edges.size() && !edges_of.empty(); ++i) {
+    reading.Poll();
+    for (const std::string& name : {EdgeIdOf(spec.edges[i], i), spec.edges[i].label}) {
+      const auto entry = edges_of.find(Lower(name));
+      if (name.empty() || entry == edges_of.end()) continue;
+      if (entry->second.empty() || entry->second.back() != i) entry->second.push_back(i);
+    }
+  }
+  for (PeriodHeading& heading : headings) {
+    if (heading.role != PeriodHeading::kUnknown) continue;
+    const std::vector<int>& edges = edges_of[Lower(NameAndUnit(heading.text).first)];
+    if (edges.size() != 1) continue;
+    heading.role = PeriodHeading::kElement;
+    heading.element = {Named::kEdge, edges[0]};
+  }
+}
+
+// The first column has the names, unless it plainly has figures or only counts the rows.
+void FindNameColumns(std::vector<PeriodHeading>& headings) {
+  const auto key_of = [](const PeriodHeading& h) { return KeyOf(NameAndUnit(h.text).first); };
+  bool named_later = false;
+  bool timed_later = false;
+  for (size_t i = 1; i < headings.size(); ++i) {
+    PeriodHeading& heading = headings[i];
+    if (heading.role == PeriodHeading::kUnknown && IsOneOf(key_of(heading), kNameKeys)) {
+      heading.role = PeriodHeading::kName;
+    }
+    if (heading.role != PeriodHeading::kName) continue;
+    named_later = true;
+    timed_later |= IsOneOf(key_of(heading), "date time datetime timestamp snapshot");
+  }
+  PeriodHeading& first = headings[0];
+  const std::string key = key_of(first);
+  const bool figures = first.role == PeriodHeading::kLoadFactor ||
+                       (first.role == PeriodHeading::kHours && named_later) ||
+                       (first.role == PeriodHeading::kElement &&
+                        first.element.kind == Named::kEdge && !IsOneOf(key, kNameKeys));
+  if (timed_later && (key.empty() || IsOneOf(key, "index row no nr hour period"))) {
+    first.role = PeriodHeading::kIgnored;
+  } else if (!figures && first.role != PeriodHeading::kIgnored) {
+    first.role = PeriodHeading::kName;
+  }
 }
 
 }  // namespace
@@ -136,24 +198,23 @@ std::vector<PeriodHeading> ReadPeriodHeadings(const PeriodHeader& header, const 
                  Quoted(Join(header.cells)));
   }
   for (const std::string& cell : header.cells) {
-    const bool first = headings.empty();
-    const bool after_name = !first && headings.back().role == PeriodHeading::kName;
     PeriodHeading& heading = headings.emplace_back(Understand(cell, names, reading));
-    if (const auto choice = chosen.find(cell); choice != chosen.end() && choice->second.empty()) {
-      heading.role = PeriodHeading::kUnread;
+    const auto choice = chosen.find(cell);
+    if (choice != chosen.end() ? choice->second.empty()
+                               : heading.role == PeriodHeading::kUnknown && headings.size() > 1 &&
+                                     IsOneOf(KeyOf(cell), kRemarkKeys)) {
+      heading.role = PeriodHeading::kIgnored;
+    }
+  }
+  MatchInAnyCase(spec, headings, reading);
+  FindNameColumns(headings);
+  for (const PeriodHeading& heading : headings) {
+    const std::string& cell = heading.text;
+    if (heading.role == PeriodHeading::kName || heading.role == PeriodHeading::kIgnored ||
+        cell.empty()) {
       continue;
     }
-    // The first column has the names, unless it plainly has figures.
-    const bool figures = heading.role == PeriodHeading::kLoadFactor ||
-                         (heading.role == PeriodHeading::kElement &&
-                          heading.element.kind == Named::kEdge && !IsOneOf(KeyOf(cell), kNameKeys));
-    const bool unknown = heading.role == PeriodHeading::kUnread;
-    if (first ? !figures
-              : unknown && after_name && IsOneOf(KeyOf(NameAndUnit(cell).first), kNameKeys)) {
-      heading.role = PeriodHeading::kName;
-    }
-    if (heading.role == PeriodHeading::kName || cell.empty()) continue;
-    if (unknown) {
+    if (heading.role == PeriodHeading::kUnknown) {
       const auto found = names.One(NameAndUnit(heading.text).first, kEdgeOrNode, "a heading");
       reading.Fail(header.line,
                    "%s. The other headings are \"hours\" and \"load_factor\", and %s %s= leaves "

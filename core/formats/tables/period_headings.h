@@ -12,8 +12,8 @@
 namespace sureflow::internal {
 
 struct PeriodHeading {
-  enum Role { kUnread, kName, kHours, kLoadFactor, kElement };
-  Role role = kUnread;
+  enum Role { kUnknown, kIgnored, kName, kHours, kLoadFactor, kElement };
+  Role role = kUnknown;
   std::string text;
   std::string unit;  // As in "G3 (kW)".
   Named element;

@@ -41,6 +41,7 @@ class PeriodReader {
     reading_.report().tables.push_back(std::move(report));
     ReadRows();
     for (PeriodSeries& series : series_) Finish(series);
+    TakeNamesAsHours();
     Report();
     CheckTimeline(lines_, reading_, periods_);
     return std::move(periods_);
@@ -48,9 +49,9 @@ class PeriodReader {
 
  private:
   void AddColumn(size_t index, TableReport& report) {
-    constexpr const char* kRoles[] = {"", "name", "hours", "load_factor", "capacity"};
+    constexpr const char* kRoles[] = {"", "", "name", "hours", "load_factor", "capacity"};
     const PeriodHeading& heading = headings_[index];
-    if (heading.role == PeriodHeading::kUnread) {
+    if (heading.role == PeriodHeading::kUnknown || heading.role == PeriodHeading::kIgnored) {
       if (!heading.text.empty()) report.ignored.push_back(heading.text);
       return;
     }
@@ -208,8 +209,25 @@ class PeriodReader {
     }
   }
 
-  bool Headless(size_t column) const {
-    return headings_[column].role == PeriodHeading::kUnread && headings_[column].text.empty();
+  // Any other column that is unknown has been refused.
+  bool Headless(size_t column) const { return headings_[column].role == PeriodHeading::kUnknown; }
+
+  // A first column "hours" either counts the periods, or has the steps of a duration curve.
+  void TakeNamesAsHours() {
+    if (KeyOf(headings_[0].text) != "hours" || !periods_.hours.empty()) return;
+    std::vector<double> hours;
+    size_t counted = 0;
+    for (const std::string& name : periods_.names) {
+      const std::optional<double> value = ParseNumber(name);
+      if (!value || *value < 0 || std::isinf(*value)) return;
+      counted += !hours.empty() && *value == hours.back() + 1;
+      hours.push_back(*value);
+    }
+    if (hours[0] <= 1 && 2 * counted + 1 >= hours.size()) return;
+    for (size_t i = 0; i < hours.size(); ++i) periods_.names[i] = std::to_string(i + 1);
+    periods_.hours = std::move(hours);
+    reading_.Assume("%s: the first column, %s, says how long each period lasts",
+                    reading_.file().name, Quoted(headings_[0].text));
   }
 
   void Finish(PeriodSeries& series) {

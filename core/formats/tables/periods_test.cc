@@ -40,6 +40,20 @@ TEST(PeriodTableTest, NeedsNoNamesAndTakesChoices) {
             std::vector<int64_t>{1578009600});
 }
 
+TEST(PeriodTableTest, FindsTheTimeWhereverItIs) {
+  const Periods expected = Read(WithPeriods("time,G1\n2024-01-31 12:00,3")).periods;
+  for (const char* table : {"G1,time\n3,2024-01-31 12:00",
+                            ",time,g1,Remarks\n0,2024-01-31 12:00,3,calm", "time,G1\n45322.5,3"}) {
+    EXPECT_EQ(Read(WithPeriods(table)).periods, expected) << table;
+  }
+}
+
+TEST(PeriodTableTest, AFirstColumnOfHoursCountsOrLasts) {
+  EXPECT_TRUE(Read(WithPeriods("hours,load_factor\n1,1\n2,0.5")).periods.hours.empty());
+  EXPECT_EQ(Read(WithPeriods("hours,load_factor\n760,1\n8000,0.5")).periods.hours,
+            (std::vector{760.0, 8000.0}));
+}
+
 TEST(PeriodTableTest, ReadsDatesInAnyCommonSpelling) {
   for (const char* time :
        {"2024-02-13 15:30", "2024-02-13T15:30:00.000Z", "2024-02-13 15:30:00+01:00",

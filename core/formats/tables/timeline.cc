@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "core/formats/packed/cell_format.h"
 #include "core/formats/tables/clock_times.h"
 #include "core/formats/text.h"
 
@@ -21,6 +22,27 @@ bool ClocksMayChangeAt(int64_t seconds) {
   const auto month = static_cast<unsigned>(chrono::year_month_day(day).month());
   return chrono::weekday(day) == chrono::Sunday && time - day <= chrono::hours(4) &&
          (month == 3 || month == 4 || (month >= 9 && month <= 11));
+}
+
+// A spreadsheet's dates that have lost their format are days from 1900, with the time as a
+// fraction.
+void SpellOutDayNumbers(Reading& reading, Periods& periods) {
+  constexpr double kFirstLikelyDay = 20'000;  // In 1954.
+  constexpr double kLastLikelyDay = 75'000;   // In 2105.
+  std::vector<double> days;
+  for (const std::string& name : periods.names) {
+    days.push_back(ParseNumber(name).value_or(0));
+    if (days.back() < kFirstLikelyDay || days.back() > kLastLikelyDay) return;
+  }
+  if (std::ranges::all_of(days, IsWhole)) return;
+  const std::string first = periods.names[0];
+  for (size_t i = 0; i < days.size(); ++i) {
+    constexpr double kMinutesInDay = 1440;
+    periods.names[i] = CellFormat{CellFormat::kDateAndTime}.Text(
+        std::round(days[i] * kMinutesInDay) / kMinutesInDay, /*from_1904=*/false);
+  }
+  reading.Assume("%s: %s is a spreadsheet's number for %s", reading.file().name, Quoted(first),
+                 periods.names[0]);
 }
 
 class Timeline {
@@ -133,6 +155,7 @@ class Timeline {
 }  // namespace
 
 void CheckTimeline(const std::vector<int>& lines, Reading& reading, Periods& periods) {
+  SpellOutDayNumbers(reading, periods);
   const ClockTimes clock = ReadClockTimes(periods.names);
   for (const ClockTime& time : clock.times) periods.clock_times.push_back(time.seconds);
   if (clock.first_unread >= 0) {
