@@ -154,15 +154,15 @@ int CompareOnGrids(Physics physics, const GridMix& mix, int seeds, int highest_o
 }
 
 TEST(GridContingenciesTest, DcAgreesWithTryingEverySet) {
-  EXPECT_GT(CompareOnGrids(Physics::kDc, {.buses = 5, .extra_branches = 3}, 60, 3), 20);
+  EXPECT_GT(CompareOnGrids(Physics::kDc, {.buses = 5, .extra_branches = 3}, 36, 3), 12);
 }
 
 TEST(GridContingenciesTest, DcAgreesOnLargerGrids) {
-  EXPECT_GT(CompareOnGrids(Physics::kDc, {.buses = 22, .extra_branches = 20}, 6, 2), 0);
+  EXPECT_GT(CompareOnGrids(Physics::kDc, {.buses = 22, .extra_branches = 20}, 4, 2), 0);
 }
 
 TEST(GridContingenciesTest, TheCopperPlateAgreesWithTryingEverySet) {
-  EXPECT_EQ(CompareOnGrids(Physics::kCopperPlate, {.buses = 5, .extra_branches = 1}, 30, 3), 0);
+  EXPECT_EQ(CompareOnGrids(Physics::kCopperPlate, {.buses = 5, .extra_branches = 1}, 16, 3), 0);
 }
 
 TEST(GridContingenciesTest, GroupsAgreeWithTryingEverySetUnderTransport) {

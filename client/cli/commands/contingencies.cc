@@ -43,18 +43,23 @@ class ContingenciesCommand final
           << " of the possible failures" << (shard_ ? " in this shard" : "")
           << " lowers the flow.\n";
     }
-    if (response.has_missed_severity_bound()) {
-      out << "\n?: a set that was not reached may come before it. None has a "
-          << (request_.severity() == v1::SEVERITY_RISK ? "risk" : "loss") << " above "
-          << Printable(AmountText(response.missed_severity_bound(), unit)) << ".\n";
+    if (!response.has_missed_severity_bound()) return;
+    out << "\n?: a set that was not reached may come before it. ";
+    if (response.missed_severity_bound() >= response.flow_value()) {
+      out << "Allow more time, or narrow the search\n   with --order, --edges or "
+             "--branches-only.\n";
+      return;
     }
+    out << "None has a " << (request_.severity() == v1::SEVERITY_RISK ? "risk" : "loss")
+        << " above " << Printable(AmountText(response.missed_severity_bound(), unit)) << ".\n";
   }
 
   Table SetsTable(const v1::ContingenciesResponse& response) const {
     const auto& sets = response.contingencies();
     const bool any_cut_off = std::ranges::any_of(sets, &v1::Contingency::has_cut_off);
-    std::vector<std::string> headings = {">Place", "Failures",     ">Flow after",
-                                         ">Lost",  ">Probability", ">Risk"};
+    const bool any_chance = std::ranges::any_of(sets, &v1::Contingency::has_probability);
+    std::vector<std::string> headings = {">Place", "Failures", ">Flow after", ">Lost"};
+    if (any_chance) headings.insert(headings.end(), {">Probability", ">Risk"});
     if (any_cut_off) headings.emplace_back("Loads cut off");
     const bool any_binds = AnyBinds(sets);
     if (any_binds) headings.emplace_back("Full branches");
@@ -65,9 +70,12 @@ class ContingenciesCommand final
           std::to_string(table.size() + 1) + (set.proven() ? "" : "?"),
           index.OutageName(set.edges(), set.nodes(), set.groups()),
           FlowText(set.flow_after(), response.physics()),
-          FlowText(set.flow_lost(), response.physics()),
-          set.has_probability() ? absl::StrFormat("%.4g", set.probability()) : "unknown",
-          set.has_risk() ? absl::StrFormat("%.4g", set.risk()) : "unknown"};
+          FlowText(set.flow_lost(), response.physics())};
+      if (any_chance) {
+        cells.push_back(set.has_probability() ? absl::StrFormat("%.4g", set.probability())
+                                              : "unknown");
+        cells.push_back(set.has_risk() ? absl::StrFormat("%.4g", set.risk()) : "unknown");
+      }
       if (any_cut_off) cells.push_back(CutOffText(set.cut_off(), request_.network().unit()));
       if (any_binds) cells.push_back(BindingText(set.binding(), index));
       table.Add(std::move(cells));
