@@ -185,3 +185,10 @@ def test_a_network_from_a_file(tmp_path: Path) -> None:
     (tmp_path / "bad.xiidm").write_text("no grid")
     with pytest.raises(sureflow.errors.InvalidArgument, match=r"bad\.xiidm"):
         _powsybl.read_file(tmp_path / "bad.xiidm")
+
+
+def test_a_question_takes_the_network_itself(client: sureflow.Client, network: Any) -> None:
+    answer = client.overloads(network, list={"both": ["cd", "dc"]}, threads=1)
+    assert [(row.name, list(row.edges)) for row in answer.contingencies] == [("both", ["cd", "dc"])]
+    flows = {flow.edge: flow.amount for flow in answer.flows}
+    assert flows["ab"] == pytest.approx(powsybl_flows(network)["ab"])

@@ -1,4 +1,3 @@
-#include "core/formats/grids/grid.h"
 #include "core/formats/grids/test_support.h"
 
 namespace sureflow {
@@ -11,16 +10,7 @@ absl::StatusOr<Imported> ImportTables(Tables tables, ImportOptions options = {})
   std::vector<InputFile> files;
   for (const auto& [name, text] : tables) files.push_back({"case/" + name + ".csv", text});
   options.format = Format::kPypsa;
-  if (!options.snapshots_as_periods) return Import(files, options);
-  ImportState state(options, {});
-  Reading reading(files[0], state);
-  Imported imported;
-  try {
-    imported.periods = internal::ReadPypsaPeriods(files, reading, imported.spec);
-  } catch (const Refusal& refusal) {
-    return refusal.status;
-  }
-  return imported;
+  return Import(files, options);
 }
 
 TEST(PypsaTest, EachColumnThatChangesSupplyOrLoadCounts) {

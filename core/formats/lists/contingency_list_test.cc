@@ -1,5 +1,3 @@
-#include "core/formats/lists/contingency_list.h"
-
 #include "core/formats/test_support.h"
 
 namespace sureflow {
@@ -9,19 +7,7 @@ constexpr char kRawGrid[] = "psse/valley33.raw";
 constexpr char kMatpowerGrid[] = "matpower/valley.m";
 
 absl::StatusOr<Imported> ImportList(const char* grid, const std::string& text) {
-  Imported imported = Read(Import(Fixture(grid)));
-  const ImportOptions options;
-  const InputFile file{"list", text};
-  ImportState state(options, {});
-  Reading reading(file, state);
-  try {
-    imported.list = internal::ReadContingencyList(text, reading, imported.spec);
-  } catch (const Refusal& refusal) {
-    return refusal.status;
-  }
-  imported.report = state.report;
-  imported.spec.assumptions = state.assumptions;
-  return imported;
+  return Import(Fixture(grid), {.list = InputFile{"list", text}});
 }
 
 // Such as "a: L1 L2 node:3; b:".
