@@ -5,6 +5,7 @@
 #include <ostream>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/network_index.h"
 #include "client/cli/power_text.h"
 #include "core/network/spec.h"
@@ -43,12 +44,16 @@ class DispatchPrinter {
                               LoadingText(line.flow(), line.rating())});
     }
     summary.Add(
-        {"Critical outages", AmountText(present.critical_count()) + " overload a branch now, " +
-                                 AmountText(response_.critical_size()) + " with this plan"});
+        {"Critical outages",
+         present.overload_count() > 0
+             ? AmountText(response_.critical_size()) + " would overload a branch with this plan"
+             : AmountText(present.critical_count()) + " would overload a branch now, " +
+                   AmountText(response_.critical_size()) + " with this plan"});
     if (!response_.splits().empty()) {
-      summary.Add({"", Counted(response_.splits_size(), "more splits", "more split") +
-                           " the grid whatever the dispatch, which alone holds it to " +
-                           LogProbabilityText(response_.log_reliability_of_splits())});
+      summary.Add(
+          {"", Counted(response_.splits_size(), "more splits", "more split") +
+                   " the grid whatever the dispatch, which alone holds the reliability to " +
+                   LogProbabilityText(response_.log_reliability_of_splits())});
     }
     summary.Add({"Proof", Proof()});
     if (network_.has_demand()) summary.Add({"Served", PowerText(response_.flow_value(), "MW")});
@@ -56,7 +61,7 @@ class DispatchPrinter {
   }
 
   Table SetPoints() const {
-    Table table({"Move", "At", ">Now MW", ">New MW", ">Change", ">Range"});
+    Table table({"Unit", "At", ">Now MW", ">New MW", ">Change", ">Range"});
     for (const v1::SetPoint& point : response_.set_points()) {
       if (!Moves(point)) continue;
       const v1::Edge& edge = index_.edge(point.edge());
@@ -119,19 +124,33 @@ class DispatchPrinter {
 
   std::string ToDo() const {
     int generators = 0;
-    int others = 0;
+    int links = 0;
     double up = 0;
+    double shed = 0;
     for (const v1::SetPoint& point : response_.set_points()) {
       if (!Moves(point)) continue;
-      const bool supplies = index_.edge(point.edge()).from() == kGenerationNode;
-      ++(supplies ? generators : others);
-      if (supplies) up += std::max(0.0, point.output() - point.scheduled());
+      const v1::Edge& edge = index_.edge(point.edge());
+      const double change = point.output() - point.scheduled();
+      if (edge.from() == kGenerationNode) {
+        ++generators;
+        up += std::max(0.0, change);
+      } else if (edge.to() == kLoadNode) {
+        shed -= change;
+      } else {
+        ++links;
+      }
     }
-    if (generators + others == 0) return "nothing: keep the schedule";
-    const double down = std::max(0.0, response_.moved() - up);
-    std::string text = "move " + Counted(generators, "generator", "generators") + ", " +
-                       PowerText(up, "MW") + " up and " + PowerText(down, "MW") + " down";
-    if (others > 0) text += ", and " + Counted(others, "load or link", "loads or links");
+    std::vector<std::string> steps;
+    if (generators > 0) {
+      steps.push_back("move " + Counted(generators, "generator", "generators") + ", " +
+                      PowerText(up, "MW") + " up and " +
+                      PowerText(std::max(0.0, response_.moved() - up), "MW") + " down");
+    }
+    if (links > 0) steps.push_back("reset " + Counted(links, "DC link", "DC links"));
+    if (shed > 1e-4) steps.push_back("shed " + PowerText(shed, "MW") + " of load");
+    if (shed < -1e-4) steps.push_back("serve " + PowerText(-shed, "MW") + " more load");
+    if (steps.empty()) return "nothing: keep the schedule";
+    std::string text = absl::StrJoin(steps, "; ");
     if (const double mismatch = response_.present().mismatch(); std::abs(mismatch) >= 0.05) {
       text += " (the schedule is " + PowerText(std::abs(mismatch), "MW") +
               (mismatch > 0 ? " short of" : " above") + " the load)";

@@ -184,7 +184,9 @@ class Printer {
       table.Add({Name(use), index_.NodeName(use.amount > 0 ? edge.from() : edge.to()),
                  index_.NodeName(use.amount > 0 ? edge.to() : edge.from()),
                  AmountText(std::abs(use.amount)), AmountText(edge.capacity()),
-                 std::isinf(edge.capacity()) ? "" : PercentText(use.loading(), 0),
+                 std::isinf(edge.capacity())
+                     ? ""
+                     : PercentText(use.loading() < 1 ? std::min(use.loading(), 0.99) : 1, 0),
                  ChanceText(use)});
     }
     Section("Flows, most heavily loaded first", table);

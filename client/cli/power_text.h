@@ -14,11 +14,10 @@ inline std::string PowerText(double power, std::string_view unit = {}) {
   return AmountText(std::round(power * steps) / steps + 0.0, unit);
 }
 
-// "104 %"; with a decimal where that would hide which side of its rating the flow is on.
+// "104.2 %".
 inline std::string LoadingText(double flow, double rating) {
-  if (rating == 0) return flow == 0 ? "0 %" : "rated 0";
-  const double loading = std::abs(flow) / rating;
-  return PercentText(loading, std::abs(loading - 1) < 0.01 ? 1 : 0);
+  if (rating == 0) return flow == 0 ? PercentText(0) : "rated 0";
+  return PercentText(std::abs(flow) / rating);
 }
 
 }  // namespace sureflow::cli

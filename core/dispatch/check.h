@@ -1,5 +1,5 @@
 // Recomputes a dispatch's flows and critical outages, sharing no code with the search: it states
-// the equations afresh, solves them with KLU's own routines, and finds bridges by low links.
+// the equations afresh, solves them by loops of its own, and finds bridges by low links.
 #pragma once
 
 #include <span>
@@ -16,7 +16,7 @@ struct CheckedOutage {
   bool splits = false;  // With load or generation on both sides.
   bool solvable = true;
   int overloads = 0;
-  int worst = -1;  // The branch that is furthest beyond its rating, or nearest to it.
+  int worst = -1;  // The branch that is furthest beyond its rating, or all but at it.
   double flow = 0;
   double excess = -HUGE_VAL;
 };

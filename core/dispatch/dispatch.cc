@@ -7,13 +7,14 @@
 #include "core/base/status.h"
 #include "core/dispatch/answer.h"
 #include "core/dispatch/first_dispatch.h"
+#include "core/overloads/settled.h"
 
 namespace sureflow {
 namespace internal {
 namespace {
 
-// The checker solves for each outage by itself, which takes about this many screens' time.
-constexpr double kScreensPerCheck = 12;
+// The check takes at most about this many screens' time.
+constexpr double kScreensPerCheck = 6;
 // Of the time that is left, what the search keeps for moving the fewest MW.
 constexpr double kPolishShare = 0.08;
 
@@ -157,6 +158,11 @@ class DispatchJob {
                                      ? "no dispatch reaches the target reliability"
                                      : "no dispatch that reaches the target reliability was found");
     }
+    WarnOfSchedule();
+    return absl::OkStatus();
+  }
+
+  void WarnOfSchedule() {
     const auto scheduled = [&](const DcGrid::Unit& unit) {
       return network_.spec().edges[Index(unit.edge)].scheduled.has_value();
     };
@@ -165,7 +171,30 @@ class DispatchJob {
           "%d of %d generators have no scheduled power, so their moves count from 0 MW", count,
           grid_.units.size()));
     }
-    return absl::OkStatus();
+    int outside = 0;
+    double forced = 0;
+    EdgeId first{};
+    for (const DcGrid::Unit& unit : grid_.units) {
+      const double beyond = std::max(unit.minimum - unit.scheduled, unit.scheduled - unit.capacity);
+      if (beyond <= kPowerMargin) continue;
+      if (outside++ == 0) first = unit.edge;
+      forced += beyond;
+    }
+    if (outside > 0) {
+      answer_.warnings.push_back(
+          absl::StrFormat("the schedule has %d %s outside %s limits (the first is %s), so every "
+                          "plan moves at least "
+                          "%.1f MW",
+                          outside, outside == 1 ? "generator" : "generators",
+                          outside == 1 ? "its" : "their", network_.name(first), forced));
+    }
+    const double surplus = -answer_.present.mismatch;
+    if (surplus > 0.5 && surplus <= kLargeMismatch * answer_.served) {
+      answer_.warnings.push_back(absl::StrFormat(
+          "the plan takes back the schedule's surplus of %.1f MW. That is probably the losses, "
+          "which DC leaves out: keep covering them, or add them to the loads",
+          surplus));
+    }
   }
 
   const Network& network_;

@@ -14,8 +14,6 @@ namespace {
 
 constexpr int kUsualTop = 20;
 constexpr double kHighestThreshold = 10;
-// A schedule covers losses too, which DC leaves out. They seldom reach this share of the load.
-constexpr double kLargeMismatch = 0.05;
 
 absl::Status CheckOptions(const OverloadsOptions& options) {
   if (options.order < 0 || options.order > 2) {
@@ -140,10 +138,13 @@ class OverloadsJob {
       const double capacity = grid_.units[u].capacity;
       if (std::isinf(capacity) || (output > -0.5 && output < capacity + 0.5)) continue;
       if (++warned > 2 * kMostWarnings) break;
-      Warn(
-          "with the mismatch of %.1f MW, the reference generator %s gives %.1f MW, outside its "
-          "range of 0 to %.1f MW",
-          island.mismatch, network_.name(*island.generator), output, capacity);
+      Warn("the reference generator %s gives %.1f MW, outside its range of 0 to %.1f MW%s",
+           network_.name(*island.generator), output, capacity,
+           island.mismatch < -0.5 && -island.mismatch <= kLargeMismatch * island.load
+               ? absl::StrFormat(", since it takes back the schedule's surplus of %.1f MW; that is "
+                                 "probably the losses, which DC leaves out",
+                                 -island.mismatch)
+               : "");
     }
     for (size_t i = 0; i < grid_.links.size(); ++i) {
       if (point_.intact.carried[i] == grid_.links[i].scheduled || ++warned > 3 * kMostWarnings)
@@ -186,7 +187,7 @@ class OverloadsJob {
     const double size = grid_.num_buses() + grid_.num_branches();
     const int listed = std::min(OutageOverloads::kMostListed, result_.intact.overload_count + 3);
     const double seconds =
-        (kCheckedRows * 1.5e-7 + 2e-7) * size + rows * (5e-9 * size + 1e-6 * listed);
+        (kCheckedRows * 3e-7 + 3e-7) * size + rows * (5e-9 * size + 1e-6 * listed);
     return budget.WithinSeconds(std::max(budget.SecondsLeft() / 2, budget.SecondsLeft() - seconds));
   }
 

@@ -10,6 +10,7 @@
 namespace sureflow::internal {
 namespace {
 
+constexpr size_t kRowsEvenIfLate = 20;
 constexpr int kRowsWithFlows = 100;
 constexpr size_t kMostChangedFlows = 2000;
 constexpr double kLeastChange = 0.05;
@@ -149,10 +150,10 @@ absl::StatusOr<std::vector<OutageOverloads>> DescribeRows(const Network& network
       },
       /*with_details=*/true);
   size_t count = 0;
-  for (; count < rows.size() && (count < kCheckedRows || !budget.Expired()); ++count) {
+  for (; count < rows.size() && (count < kRowsEvenIfLate || !budget.Expired()); ++count) {
     rows[count] = BareRow(network, search.events, ranked[count]);
     screen.Add(OutageOf(search.events, ranked[count].set), count);
-    if (count + 1 != checked) continue;
+    if (count + 1 != std::min(rows.size(), kRowsEvenIfLate)) continue;
     screen.Flush();
     // The first is checked even if the time is up.
     ParallelFor(checked, budget.threads(), [&](int i, int worker) {

@@ -15,7 +15,8 @@ struct BranchLimits {
   std::vector<double> limits;
 };
 
-inline constexpr int kCheckedRows = 20;
+// Each check costs as much as some hundred outages of the screen.
+inline constexpr int kCheckedRows = 5;
 
 OutageOverloads IntactRow(const OperatingPoint& point, const BranchLimits& limits);
 

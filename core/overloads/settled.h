@@ -16,6 +16,9 @@ namespace sureflow::internal {
 // Less than this is no surplus.
 inline constexpr double kSurplusMargin = 1e-6;
 
+// A schedule covers losses too, which DC leaves out. They seldom reach this share of the load.
+inline constexpr double kLargeMismatch = 0.05;
+
 // How much of an imbalance a generator takes. Unlimited ones take it all, in equal parts.
 double SharingWeight(const DcGrid::Unit& unit);
 

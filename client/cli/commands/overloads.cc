@@ -29,6 +29,28 @@ double Growth(const v1::BranchOverload& line) {
   return std::min(line.excess(), std::abs(line.flow()) - std::abs(line.flow_before()));
 }
 
+// The load that an outage loses beyond what the intact grid does.
+std::string LostText(const v1::OutageOverloads& row, const v1::OutageOverloads& intact,
+                     const NetworkIndex& index) {
+  std::string text = "loses " + PowerText(row.load_lost() - intact.load_lost(), "MW") +
+                     (intact.load_lost() > 0 ? " more load" : " of load");
+  int others = row.lost_load_count() - 1;
+  const v1::ShortLoad* first = nullptr;
+  for (const v1::ShortLoad& load : row.lost_loads()) {
+    const auto as_before = [&](const v1::ShortLoad& old) {
+      return old.edge() == load.edge() && old.unserved() > load.unserved() - 1e-4;
+    };
+    if (std::ranges::any_of(intact.lost_loads(), as_before)) {
+      --others;
+    } else if (first == nullptr) {
+      first = &load;
+    }
+  }
+  if (first == nullptr) return text;
+  return text + " " + index.Ends(first->edge()) +
+         (others > 0 ? " and " + AmountText(others) + " more" : "");
+}
+
 class OverloadsCommand final : public Question<v1::OverloadsRequest, v1::OverloadsResponse> {
   void DeclareOwn(Flags& flags) override {
     flags.Integer("--order", "The most outages at once: 0, 1 or 2 (default: 1)", 0,
@@ -144,13 +166,8 @@ class OverloadsCommand final : public Question<v1::OverloadsRequest, v1::Overloa
                                                 const v1::OutageOverloads& intact,
                                                 const NetworkIndex& index) const {
     std::vector<std::vector<std::string>> effects;
-    if (row.load_lost() > intact.load_lost() + 1e-3 && !row.lost_loads().empty()) {
-      const int more = row.lost_load_count() - 1;
-      effects.push_back({"loses " + PowerText(row.load_lost(), "MW") + " of load " +
-                             index.Ends(row.lost_loads(0).edge()) +
-                             (more > 0 ? " and " + AmountText(more) + " more" : ""),
-                         "", ""});
-    }
+    if (row.load_lost() > intact.load_lost() + 1e-3)
+      effects.push_back({LostText(row, intact, index), "", ""});
     // Lines that were overloaded before, and are no worse, are not this outage's doing.
     std::vector<v1::BranchOverload> lines;
     for (const v1::BranchOverload& line : row.overloads()) {
@@ -199,7 +216,11 @@ class OverloadsCommand final : public Question<v1::OverloadsRequest, v1::Overloa
         table.Add(std::move(cells));
       }
     }
-    out << "\nWorst outages (severity: MW above the limits, plus MW of load lost)\n";
+    out << "\nWorst outages (severity: MW above the limits, plus MW of load lost";
+    if (response.intact().severity() > 0) {
+      out << "; the intact grid's is " << PowerText(response.intact().severity());
+    }
+    out << ")\n";
     table.Print(out);
     if (shown < response.contingencies_size()) {
       out << "  ... and " << AmountText(response.contingencies_size() - shown)
