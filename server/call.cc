@@ -88,7 +88,7 @@ void Call::Run(const Budget& budget) {
   job.Warn(limits_.warnings);
   try {
     const Refusable refusable(true);
-    reply_ = handler_->Run(request_, job);
+    reply_ = handler_->Run(std::move(request_), job);
     if (refusable.failed()) throw std::bad_alloc();
     if (reply_.ok()) {
       record_.reply_bytes = reply_->bytes.size();

@@ -110,19 +110,21 @@ absl::Status Handler::Malformed() const {
       request_type().full_name());
 }
 
-absl::StatusOr<Reply> Handler::Answer(std::string_view bytes, Job& job) const {
+// Each form of the request goes as soon as the next is made.
+absl::StatusOr<std::unique_ptr<pb::Message>> Handler::Answer(std::string& bytes, Job& job) const {
   SUREFLOW_RETURN_IF_ERROR(CheckNetworkFits(request_type(), bytes, job.budget()));
   pb::Arena arena;
   Message& request = *prototype_->New(&arena);
-  if (!request.ParseFromArray(bytes.data(), bytes.size())) return Malformed();
+  if (!request.ParseFromString(bytes)) return Malformed();
+  std::string().swap(bytes);
   SUREFLOW_RETURN_IF_ERROR(CheckUnderstood(request, job));
-  SUREFLOW_ASSIGN_OR_RETURN(const std::unique_ptr<Message> response, answer_(request, job));
-  return Complete(*response, job);
+  return answer_(request, job);
 }
 
-absl::StatusOr<Reply> Handler::Run(std::string_view request, Job& job) const {
+absl::StatusOr<Reply> Handler::Run(std::string request, Job& job) const {
   try {
-    return Answer(request, job);
+    SUREFLOW_ASSIGN_OR_RETURN(const std::unique_ptr<Message> response, Answer(request, job));
+    return Complete(*response, job);
   } catch (const std::bad_alloc&) {
     return OutOfMemory();
   } catch (const std::system_error& error) {

@@ -5,7 +5,6 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "server/handlers/job.h"
@@ -35,7 +34,7 @@ class Handler {
 
   // Answers a serialized request, and never throws. The function does not see a request that has
   // an enum value unknown to this version.
-  absl::StatusOr<Reply> Run(std::string_view request, Job& job) const;
+  absl::StatusOr<Reply> Run(std::string request, Job& job) const;
 
   // The error for bytes that are no request of this type.
   absl::Status Malformed() const;
@@ -43,7 +42,7 @@ class Handler {
  private:
   using Message = google::protobuf::Message;
 
-  absl::StatusOr<Reply> Answer(std::string_view bytes, Job& job) const;
+  absl::StatusOr<std::unique_ptr<Message>> Answer(std::string& bytes, Job& job) const;
 
   const Message* prototype_;
   std::function<absl::StatusOr<std::unique_ptr<Message>>(const Message&, Job&)> answer_;

@@ -17,7 +17,7 @@ constexpr int kLargeBlock = 2 << 20;
 
 // A sweep can hold up a job's allocations for some milliseconds, so it must be worth that.
 constexpr size_t kGrowthWhenIdle = 1 << 20;
-constexpr size_t kGrowthWhenBusy = 16 << 20;
+constexpr size_t kGrowthWhenBusy = 4 << 20;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ Janitor::Janitor(std::function<bool()> idle) {
   mallopt(M_MMAP_THRESHOLD, kLargeBlock);
   mallopt(M_TRIM_THRESHOLD, 2 * kLargeBlock);
   thread_ = std::jthread([this, idle = std::move(idle)] {
-    while (!stop_.WaitForNotificationWithTimeout(absl::Milliseconds(500))) Sweep(idle());
+    while (!stop_.WaitForNotificationWithTimeout(absl::Milliseconds(200))) Sweep(idle());
   });
 }
 
