@@ -34,6 +34,8 @@ build/build.ninja: | packages
 
 demo: all
 	build/sureflow solve examples/grid.csv
+	build/sureflow overloads examples/grid.csv
+	build/sureflow solve examples/grid.csv --physics dc
 
 test: build/build.ninja .venv/test.ready
 	cmake --build build -j $(JOBS)

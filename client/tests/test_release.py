@@ -85,9 +85,7 @@ def test_the_deb_solves_the_example(user: User, plan: v1.SolveResponse) -> None:
 
 def test_python_from_the_wheel_and_from_git(user: User, plan: v1.SolveResponse) -> None:
     user.follow("Python")
-    script = (
-        f"import sureflow\nwith sureflow.local(): print(sureflow.solve('{GRID}').log_reliability)"
-    )
+    script = f"import sureflow; print(sureflow.solve('{GRID}').log_reliability)"
     for venv in ("from-wheel", "from-git"):
         assert float(user.shell(f'{venv}/bin/python -c "{script}"', ".")) == plan.log_reliability
 
