@@ -3,7 +3,8 @@
 //   bench_reliability FOLDER [supply|rare|threads]
 //
 // FOLDER holds networks/*.csv. `supply` takes those named *-supply, `rare` the rows of
-// reliability.csv whose unreliability is below 1e-4, and `threads` the same *-supply networks.
+// reliability.csv whose unreliability is below 1e-4, and `threads` the same *-supply networks. It
+// fails if a figure disagrees with the baseline or with the table.
 #include "core/reliability/reliability.h"
 
 #include <lemon/preflow.h>
@@ -152,10 +153,17 @@ bool Rare(const path& folder) {
                                  {.sources = {row[1]}, .sinks = {row[2]}}, std::stod(row[3]));
     const auto [seconds, result] = Time(network, {});
     const Estimate& figure = result.unreliability;
-    std::printf("| %s | %s | %.4g | %s | %.2g | %.4f |\n", row[0].c_str(), row[3].c_str(),
+    // A sampled interval is doubled, to about four standard errors.
+    const double slack =
+        1e-9 * figure.upper +
+        (result.method == Method::kSampled ? (figure.upper - figure.lower) / 2 : 0);
+    const bool agrees =
+        figure.lower - slack <= std::stod(row[6]) && figure.upper + slack >= std::stod(row[5]);
+    std::printf("| %s | %s | %.4g | %s | %.2g | %.4f |%s%s\n", row[0].c_str(), row[3].c_str(),
                 figure.value, Name(result.method),
-                50 * (figure.upper - figure.lower) / figure.value, seconds);
-    sound = sound && Reached(result);
+                50 * (figure.upper - figure.lower) / figure.value, seconds,
+                agrees ? "" : " DISAGREES", Reached(result) ? "" : " UNFINISHED");
+    sound = sound && agrees && Reached(result);
   }
   return sound;
 }

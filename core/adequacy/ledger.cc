@@ -178,8 +178,8 @@ void Ledger::SumUp(AdequacyResult& result) const {
                   energy);
 
   // A day's greatest estimate is too high on average, and that of the period known to be riskiest
-  // too low. The upper end comes from the first, and the rest from the second.
-  const std::vector<PeriodRisk> sampled = Sampled(proved);
+  // too low. The upper end comes from the first, and the lower end from the second.
+  std::vector<PeriodRisk> sampled = Sampled(proved);
   const auto estimate = [&](int step) {
     const Estimate& figure = sampled[step].unreliability;
     return sampled[step].method == Method::kSampled ? figure.value : figure.lower;
@@ -187,22 +187,30 @@ void Ledger::SumUp(AdequacyResult& result) const {
   const auto known = [&](int step) {
     return std::pair(sampled[step].unreliability.lower, sampled[step].load);
   };
+  const auto added_by_known = [&] {
+    double sum = -days.lower;
+    for (const ScheduleDay& day : schedule_.days) {
+      sum += day.count * estimate(*std::ranges::max_element(day.steps, {}, known));
+    }
+    return std::max(sum, 0.0);
+  };
   RareSum low = sums[kDaysSum];
-  low.sum = -days.lower;
-  for (const ScheduleDay& day : schedule_.days) {
-    low.sum += day.count * estimate(*std::ranges::max_element(day.steps, {}, known));
-  }
-  low.sum = std::max(low.sum, 0.0);
+  low.sum = added_by_known();
   RareSum high = sums[kDaysSum];
   high.sum = std::max(low.sum, all_visited ? sum_of_peaks(estimate) - days.lower : high.sum);
-  days =
-      Within(Scaled({low.sum, low.Interval().lower, high.Interval().upper}, 1, days.lower), days);
+  PoolNoise(proved, sampled);
+  const double value = added_by_known();
+  days = Within(
+      Scaled({value, std::min(value, low.Interval().lower), std::max(value, high.Interval().upper)},
+             1, days.lower),
+      days);
 }
 
 // One failure in a period's few samples would read as a risk of one in a few. So the periods whose
 // samples do not stand out share what those found, which keeps the sum.
 void Ledger::PoolNoise(const std::vector<PeriodRisk>& proved,
                        std::vector<PeriodRisk>& sampled) const {
+  if (chains.size() == 1) return;
   for (const auto figure : {&PeriodRisk::unreliability, &PeriodRisk::expected_shortfall}) {
     std::vector<int> pooled;
     double found = 0;
@@ -232,7 +240,7 @@ void Ledger::Conclude(AdequacyResult& result) const {
   if (result.method == Method::kSampled) {
     const std::vector<PeriodRisk> proved = risks;
     risks = Sampled(proved);
-    if (chains.size() > 1) PoolNoise(proved, risks);
+    PoolNoise(proved, risks);
   }
   for (size_t i = 0; i < schedule_.positions.size(); ++i) {
     const int step = schedule_.step_of[i];

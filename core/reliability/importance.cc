@@ -77,7 +77,7 @@ std::vector<LinkFigures> JudgeLinks(std::vector<LinkFigures> proved,
       const Estimate tried =
           Within(SampledImportance(tally, i, link, for_ranking ? screen.DeviateFor(count) : kZ95),
                  link.importance);
-      if (vital(i) && HalfWidth(best) <= HalfWidth(tried)) {
+      if (HalfWidth(best) == 0 || (vital(i) && HalfWidth(best) <= HalfWidth(tried))) {
         link.samples = 0;
       } else {
         best = tried;

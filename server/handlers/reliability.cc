@@ -66,12 +66,16 @@ absl::StatusOr<std::set<int>> WantedEdges(const v1::ReliabilityRequest& request,
 void AddRankings(const v1::ReliabilityRequest& request, const Network& network,
                  const std::set<int>& wanted, const NetworkReliability& result,
                  v1::ReliabilityResponse& response) {
+  // Elements without any gain rank below the noise, so they go when that does.
+  const bool screened = wanted.empty() && !request.include_noise() &&
+                        !std::ranges::all_of(result.links, &LinkFigures::stands_out);
   const auto add = [&](int first, size_t count, auto* rows, const auto& name) {
     for (const RankedLink& ranked :
          RankByGain(result.links, first, first + static_cast<int>(count))) {
       const LinkFigures& figures = result.links[ranked.link];
       if (!wanted.empty() && !wanted.contains(ranked.link)) continue;
-      if (!figures.stands_out && wanted.empty() && !request.include_noise()) {
+      if (screened && figures.gain.lower == 0 && figures.gain.upper == 0) continue;
+      if (screened && !figures.stands_out) {
         response.set_left_out_as_noise(response.left_out_as_noise() + 1);
         response.set_most_gain_left_out(
             std::max(response.most_gain_left_out(), figures.gain.upper));

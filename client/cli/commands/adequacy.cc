@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdlib>
 #include <string>
 #include <utility>
 
@@ -8,6 +9,11 @@
 
 namespace sureflow::cli {
 namespace {
+
+// A load times its factor has more digits than anyone reads.
+double SixDigits(double amount) {
+  return std::strtod(absl::StrFormat("%.6g", amount).c_str(), nullptr);
+}
 
 class AdequacyCommand final : public Question<v1::AdequacyRequest, v1::AdequacyResponse> {
   void DeclareOwn(Flags& flags) override {
@@ -50,8 +56,8 @@ class AdequacyCommand final : public Question<v1::AdequacyRequest, v1::AdequacyR
     v1::Method rows = v1::METHOD_EXACT;
     for (const v1::PeriodRisk& item : response.riskiest_periods()) {
       rows = std::max(rows, item.method());
-      periods.Add({item.name(), AmountText(item.load(), unit), BriefEstimate(item.unreliability()),
-                   BriefEstimate(item.expected_shortfall())});
+      periods.Add({item.name(), AmountText(SixDigits(item.load()), unit),
+                   BriefEstimate(item.unreliability()), BriefEstimate(item.expected_shortfall())});
     }
     out << "\nThe riskiest periods (" << IntervalsText(rows)
         << (rows == v1::METHOD_EXACT ? "" : ", ranked by their lower ends") << "):\n";

@@ -232,7 +232,7 @@ class CopperPlate::LeaveOneOut {
       for (const bool failed : {true, false}) {
         LossTable table = others;
         if (!convolver_.Add(cluster, table, {element, failed})) return false;
-        const ShortRisk risk = plate_.InUnits(nothing_.Beyond(table, reserve_, plate_.margin_));
+        const ShortRisk risk = plate_.InUnits({table.Within(reserve_ + plate_.margin_)});
         (failed ? contrast.failed : contrast.working) = {risk, risk};
       }
     }
@@ -242,7 +242,6 @@ class CopperPlate::LeaveOneOut {
   const CopperPlate& plate_;
   ClusterConvolver convolver_;
   int64_t reserve_;
-  LossTails nothing_{LossTable::NoLoss(0, 0)};
 };
 
 std::optional<std::vector<CopperPlate::Contrast>> CopperPlate::Contrasts(

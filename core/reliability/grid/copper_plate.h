@@ -89,7 +89,7 @@ class CopperPlate {
   std::optional<View> Under(const GridConditions& conditions, double least_demand, double work,
                             const Budget& budget) const;
 
-  // The risk with one element failed, and with it working.
+  // The chances with one element failed, and with it working. The deficits are left out.
   struct Contrast {
     int element;
     RiskBounds failed;

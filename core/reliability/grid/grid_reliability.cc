@@ -132,7 +132,14 @@ class GridEngine final : public ReliabilityEngine {
     narrower(work.figures.reliability, found.reliability);
     narrower(work.figures.unreliability, found.unreliability);
     narrower(work.figures.shortfall, found.shortfall);
-    work.links = census_->ProvedLinks();
+    const std::vector<LinkFigures> links = census_->ProvedLinks();
+    for (size_t i = 0; i < links.size(); ++i) {
+      for (const auto figure :
+           {&LinkFigures::reliability_if_failed, &LinkFigures::unreliability_if_failed,
+            &LinkFigures::importance, &LinkFigures::gain}) {
+        narrower(work.links[i].*figure, links[i].*figure);
+      }
+    }
     work.intervals = census_->tried();
   }
 

@@ -1,6 +1,7 @@
 #include "core/reliability/grid/loss_table.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/solve/lp/kernels.h"
@@ -18,6 +19,13 @@ LossTable LossTable::NoLoss(int64_t unit, int64_t limit) {
   table.mass_ = {1};
   if (unit == 0) table.losses_ = {0};
   return table;
+}
+
+Chance LossTable::Within(int64_t most) const {
+  double more = beyond_;
+  size_t rows = size();
+  for (; rows > 0 && loss(rows - 1) > most; --rows) more += mass_[rows - 1];
+  return {std::reduce(mass_.data(), mass_.data() + rows), more};
 }
 
 void LossTable::Clear() {

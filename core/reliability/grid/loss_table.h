@@ -9,6 +9,18 @@
 
 namespace sureflow::internal {
 
+// How likely something is to hold, and by how much it falls short on average.
+struct ShortRisk {
+  Chance holds;
+  double deficit = 0;
+
+  void Add(const ShortRisk& other, double factor) {
+    holds.up += factor * other.holds.up;
+    holds.down += factor * other.holds.down;
+    deficit += factor * other.deficit;
+  }
+};
+
 class LossTable {
  public:
   // A table without any probability. With a `unit` it has a cell for each multiple of that, and
@@ -22,6 +34,9 @@ class LossTable {
   }
   double mass(size_t row) const { return mass_[row]; }
   LossTable Emptied() const { return {unit_, limit_}; }
+
+  // The chance of losing more than `most`, which must be within the limit.
+  Chance Within(int64_t most) const;
 
   void Clear();
   // Adds the cases of `other`, each with `shift` more lost and `chance` times its probability.
@@ -39,18 +54,6 @@ class LossTable {
   std::vector<int64_t> losses_;
   double beyond_ = 0;
   double beyond_excess_ = 0;  // The mean of the loss less the limit, where that is positive.
-};
-
-// How likely something is to hold, and by how much it falls short on average.
-struct ShortRisk {
-  Chance holds;
-  double deficit = 0;
-
-  void Add(const ShortRisk& other, double factor) {
-    holds.up += factor * other.holds.up;
-    holds.down += factor * other.holds.down;
-    deficit += factor * other.deficit;
-  }
 };
 
 // Running sums of a table, each from its small end so that tiny figures keep their digits.
