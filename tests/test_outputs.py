@@ -156,6 +156,29 @@ def test_the_tables_of_sets_designs_and_bare_figures(folder: Path) -> None:
     assert figures["unserved_load"] == 75
 
 
+def test_the_tables_of_overloads_dispatches_and_periods(folder: Path) -> None:
+    answer, table = table_of(folder, "overloads", GRID)
+    assert [(row["name"], row["overloaded_edge"]) for row in table] == [
+        (outage["name"], line["edge"])
+        for outage in answer["contingencies"]
+        for line in outage["overloads"] or [{"edge": ""}]
+    ]
+    assert float(table[0]["loading_before"]) < 1 < float(table[0]["loading"])
+
+    answer, table = table_of(folder, "overloads", GRID, "--order", 0)
+    assert [float(row["amount"]) for row in table] == [flow["amount"] for flow in answer["flows"]]
+
+    answer, table = table_of(folder, "solve", GRID, "--physics", "dc")
+    assert sum(abs(float(row["change"])) for row in table) == pytest.approx(answer["moved"])
+
+    answer, table = table_of(
+        folder, "adequacy", GRID, "--periods", "week.csv", "--physics", "copper-plate"
+    )
+    assert len(table) == 168
+    lost_hours = sum(float(row["unreliability"]) * float(row["hours"]) for row in table)
+    assert lost_hours == pytest.approx(answer["loss_of_load_hours"]["value"])
+
+
 def test_names_stay_text_in_a_spreadsheet(tmp_path: Path) -> None:
     changed = ["=1+2", "@x", "-a", "+a", "\t=1", "1-2", "007", "1E5", "MARCH1", "true"]
     kept = ["北京", 'a,"b"', "101"]

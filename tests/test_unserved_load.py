@@ -1,6 +1,7 @@
 """A blackout must not make a grid look safer: every question says what cannot be served."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -14,6 +15,11 @@ QUESTIONS = [
     ["contingencies", "--order", 1],
     ["reliability"],
     ["reliability", "--demand", 1000],
+    ["reliability", "--physics", "dc", "--relative-error", 0.2],
+    ["contingencies", "--physics", "dc", "--order", 1],
+    ["key-edges", "--physics", "dc", "--top", 1, "--time-limit", "300ms"],
+    ["solve", "--physics", "dc"],
+    ["overloads"],
     ["connectivity"],
     ["design", "--nodes", ROOT / "examples/nodes.csv"],
 ]
@@ -40,6 +46,20 @@ def test_it_is_in_a_field_in_a_warning_and_beside_the_figure(question: list[obje
     summary = run("sureflow", *question, GRID, *DARK).stdout.partition("\n\n")[0]
     assert "75 MW of 2,300 MW" in summary
     assert "unserved_load" not in answer_to(*question)
+
+
+def test_adequacy_names_its_worst_period(tmp_path: Path) -> None:
+    periods = tmp_path / "periods.csv"
+    periods.write_text("period,load_factor\nnight,0.4\nday,0.8\n")
+    question = ["adequacy", "--periods", periods, "--relative-error", 0.2, *DARK]
+    figure = answer_to(*question)["unserved_load"]
+    assert figure["unserved"] == pytest.approx(60)
+    assert "day" in figure["when"]
+    assert "60 MW of 1,840 MW" in run("sureflow", *question, GRID).stdout
+
+
+def test_the_copper_plate_knows_no_dark_substations() -> None:
+    assert "unserved_load" not in answer_to("reliability", "--physics", "copper-plate", *DARK)
 
 
 def test_the_load_of_a_bus_that_is_out_counts() -> None:

@@ -1,4 +1,4 @@
-// The example that ends each command's --help.
+// The examples that end each command's --help.
 #pragma once
 
 #include <string>
@@ -6,7 +6,8 @@
 
 namespace sureflow::cli {
 
-// With its heading; empty for an unknown command. The files named are those in examples/.
+// One to a line, after their heading; empty for an unknown command. The files named are those in
+// examples/.
 std::string ExampleOf(std::string_view command);
 
 }  // namespace sureflow::cli

@@ -19,24 +19,23 @@ COMMANDS = re.findall(
 )
 
 
-def example(*command: str) -> list[str]:
+def examples(*command: str) -> list[list[str]]:
     text = run(*command, "--help", PATH=PATH).partition("Example:\n")[2]
-    words = shlex.split(text)
-    assert words[: len(command)] == list(command)
-    return words
+    lines = [shlex.split(line) for line in text.replace("\\\n", "").strip().splitlines()]
+    assert lines and all(words[: len(command)] == list(command) for words in lines)
+    return lines
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_commands_example_runs(client: Client, tmp_path: Path, command: str) -> None:
+def test_each_commands_examples_run(client: Client, tmp_path: Path, command: str) -> None:
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
-    words = [
-        word.replace(DOCUMENTED_ADDRESS, client.address) for word in example("sureflow", command)
-    ]
-    assert run(*words, cwd=tmp_path, PATH=PATH) or (tmp_path / words[-1]).stat().st_size
+    for example in examples("sureflow", command):
+        words = [word.replace(DOCUMENTED_ADDRESS, client.address) for word in example]
+        assert run(*words, cwd=tmp_path, PATH=PATH) or (tmp_path / words[-1]).stat().st_size
 
 
 def test_the_servers_example_runs() -> None:
-    words = [word.replace(":50051", ":0") for word in example("sureflow-server")]
+    words = [word.replace(":50051", ":0") for word in examples("sureflow-server")[0]]
     with subprocess.Popen(words, env={"PATH": PATH}, stderr=subprocess.PIPE, text=True) as server:
         assert server.stderr
         listening = any("listening" in line for line in server.stderr)

@@ -341,6 +341,92 @@ def test_choosing_an_outage_draws_the_flows_after_it(report: Report, triangle: P
     assert not report.drawn_as("lost", "over")
 
 
+def test_a_dispatch_leads_with_what_to_move(report: Report, triangle: Path) -> None:
+    """Without ab or cb, ac takes all of G's output and holds 80. Without ac, ab holds only 50."""
+    report.open("solve", triangle, "--physics", "dc")
+    report.says("lead", "Raise 1 generator and lower 1, by 20 MW in all.")
+    report.says("lead", "Then 1 outage would overload the grid, against 3 now.")
+    moves = dict(zip(report.column("Unit"), report.column("Change (MW)"), strict=True))
+    assert moves == {"G": "\N{MINUS SIGN}10", "H": "+10"}
+    assert [report.drawn_as(name) for name in ("lowered", "raised", "critical")] == [
+        {"G"},
+        {"H"},
+        {"ac"},
+    ]
+    report.show("Still critical")
+    assert (report.column("Overloads"), report.column("To")) == (
+        ["ab (a Abel → b Bach)"],
+        ["160 %"],
+    )
+
+
+def test_a_transport_plan_shows_what_dc_would_overload(report: Report, triangle: Path) -> None:
+    triangle.write_text(triangle.read_text().replace('"capacity": 50', '"capacity": 20'))
+    report.open("solve", triangle)
+    report.says("lead", "these outputs would load ab (a Abel → b Bach) to 150 %")
+    assert report.drawn_as("overDc") == {"ab"}
+
+
+@pytest.mark.parametrize("question", ["key-edges", "contingencies"])
+def test_the_rating_that_binds_is_named(report: Report, triangle: Path, question: str) -> None:
+    report.open(question, triangle, "--physics", "dc", "--edges", "ac")
+    report.says("subject", "DC power flow")
+    assert report.column("Flow lost (MW)") == ["20"]
+    assert report.column("Held back by") == ["ab (a Abel – b Bach)"]
+    assert report.drawn_as("binding") == {"ab"}
+
+
+def test_reliability_shows_its_causes_and_its_riskiest_group(
+    report: Report, triangle: Path
+) -> None:
+    groups = triangle.with_name("groups.csv")
+    groups.write_text("group,id,failure_probability\ntower,ab,0.05\ntower,ac,0.05\n")
+    answer = report.open(
+        "reliability", triangle, "--physics", "dc", "--groups", groups, "--importance"
+    )
+    report.says("lead", "The riskiest group is tower.")
+    report.show("Groups")
+    assert [float(row["Gain if it never failed"]) for row in report.saved()] == [
+        answer["groups"][0]["gain"]["value"]
+    ]
+    report.show("Causes")
+    causes = {row["Cause"]: float(row["Unreliability"]) for row in report.saved()}
+    assert list(causes) == ["Lack of generation", "Islanding and ratings", "Loop flow"]
+    assert causes["Lack of generation"] == pytest.approx(0.02)
+    assert sum(causes.values()) == pytest.approx(answer["unreliability"]["value"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "days"),
+    [
+        (
+            "2030-03-01 22:00,1,0.1\n2030-03-01 23:00,3,1\n2030-03-02 02:00,1,0.1",
+            ["2030-03-02", "2030-03-01"],
+        ),
+        ("night,23,0\npeak,3,1\nlate,1,0.1", ["day 2", "day 1"]),
+    ],
+    ids=["times", "names"],
+)
+def test_adequacy_by_hour_and_day(
+    report: Report, triangle: Path, rows: str, days: list[str]
+) -> None:
+    """G's loss, at 0.02, sheds load at the peak, which lasts from 23:00 to 02:00."""
+    periods = triangle.with_name("periods.csv")
+    periods.write_text(f"period,hours,load_factor\n{rows}\n")
+    answer = report.open("adequacy", triangle, "--periods", periods, "--physics", "copper-plate")
+    peak = answer["periods"][1]["name"]
+    report.says("lead", f"The riskiest period is {peak}, with a probability of 0.02 (1 in 50)")
+    report.show("By day")
+    assert report.column("Day") == days
+    report.show("By hour")
+    lost = [float(row["Hours of lost load"]) for row in report.saved()]
+    assert [hour for hour in range(24) if lost[hour] == pytest.approx(0.02)] == [0, 1, 23]
+    assert sum(lost) == pytest.approx(answer["loss_of_load_hours"]["value"])
+    left, top, across, down = report.state("page.calendar.grid")
+    report.page.hover("#hours", position={"x": left + 1.5 * across, "y": top + 1.5 * down})
+    report.says("reading", f"{peak}: load is lost with probability 0.02")
+
+
 def test_three_thousand_buses(report: Report, tmp_path: Path) -> None:
     file = generate(tmp_path, "supply", "--nodes", 3000)
     answer = report.open("solve", file, "--time-limit", "2s")

@@ -283,7 +283,7 @@ class Drawing {
       for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
     }
     for (const node of new Set([...named, ...(isNear ? nodes : [])]))
-      this.paintName(pen, node, claim, named.includes(node) ? [-14, 5, -28, 18] : [-14, 5]);
+      this.paintName(pen, node, claim, named.includes(node) || nodes.length < 50 ? [-14, 5, -28, 18] : [-14, 5]);
   }
 
   // `heights` are those above or below the node at which its name may stand.
@@ -308,9 +308,9 @@ class Drawing {
 function drawLegend(drawing) {
   const { edges, nodes } = drawing;
   $("legend").replaceChildren();
-  const add = (text, paint) => {
-    const canvas = element("canvas");
-    paint(canvasPen(canvas, 56, 20));
+  const add = (text, paint, width = 22) => {
+    const canvas = element("canvas", { style: `width: ${width}px` });
+    paint(canvasPen(canvas, width, 20));
     $("legend").append(element("li", {}, canvas, text));
   };
   const line = [0, 56].map((x) => [x, 10]);
@@ -320,9 +320,9 @@ function drawLegend(drawing) {
     add(legend, (pen) => {
       strokeLine(pen, line, colour, width, dash);
       if (sample) drawBadge(pen, [28, 10], sample, colour);
-    });
+    }, 56);
   }
-  const at = [46, 10];
+  const at = [11, 10];
   if (edges.some((edge) => !edge.tail))
     add("generator", (pen) => drawShape(pen, at, 5.5, "#fff", INK));
   if (edges.some(isLoad))

@@ -17,7 +17,8 @@ function endsOf({ tail, head, members }, flow) {
 // What to call a node, an edge or a group in a sentence.
 function titleOf(item, flow) {
   if (item.isNode) return `node ${nameOf(item)}`;
-  return `${item.members ? "group " : ""}${item.id} (${endsOf(item, flow)})`;
+  if (!item.members) return `${item.id} (${endsOf(item, flow)})`;
+  return `group ${item.id} (${listText(item.members.map((part) => part.id), 3)})`;
 }
 
 const isBranch = (edge) => Boolean(edge.tail && edge.head);

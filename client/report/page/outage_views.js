@@ -10,6 +10,13 @@ function missedText(bound, measure, unit) {
   );
 }
 
+// Whether only some of the elements may fail, and which.
+function scopeText({ list, edges, branches_only: branchesOnly, shard }) {
+  if (shard) return `This is one shard of ${shard.count}.`;
+  if (list || edges) return `Only the ${list ? "listed outages" : "named elements"} are studied.`;
+  return branchesOnly && "Generators do not fail.";
+}
+
 // Three digits are enough to rank by, unless they are all nines.
 function briefLogText(log) {
   return log > -0.01 || log < -700 ? logProbabilityText(log) : digitsText(Math.exp(log), 3);
@@ -61,7 +68,7 @@ function keyEdgesView(model, response, request) {
   const open = rows.filter((row) => !(row.proven && row.rank_proven && row.class_proven)).length;
   const isComplete = response.complete_below_flow === undefined;
   const isProved = open === 0 && response.termination === "TERMINATION_OPTIMAL";
-  const isAll = isComplete && !request.edges && !request.shard;
+  const isAll = isComplete && !scopeText(request);
   const mayBeMore = !isComplete || (dropping.length === rows.length && request.top === rows.length);
   const count = (name, note) => [`Class ${name}`, amountText(ofClass(name).length), note];
   const ends = [response.log_reliability_lower, response.log_reliability_upper];
@@ -106,6 +113,7 @@ function keyEdgesView(model, response, request) {
         ? "Reliability is the probability that the surviving network carries the flow."
         : "Reliability is that of the most reliable flow.",
       "Risk is the flow lost times the edge's failure probability.",
+      scopeText(request),
     ],
     tables: [{ title: "Ranking", rows, columns: [rank, ...edgeColumns(), ...figures] }],
   };
@@ -133,7 +141,7 @@ function contingenciesView(model, response, request) {
     physics: physicsOf(request),
     lead: first
       ? `The ${byRisk ? "riskiest" : "worst"} failure${isCertain ? "" : " found"} is of ${setText(model, first, " with ")}. It would lose ${roundText(first.flow_lost, model.unit)} of ${roundText(response.flow_value, model.unit)}.`
-      : `No failure of up to ${plural(order, "element")} ${isCertain ? "lowers" : "was found to lower"} the flow.`,
+      : `No failure of up to ${plural(order, "element")} ${isCertain && !scopeText(request) ? "lowers" : "was found to lower"} the flow.`,
     figures: [
       ["Flow", roundText(response.flow_value, model.unit), "with everything working"],
       [
@@ -151,6 +159,7 @@ function contingenciesView(model, response, request) {
     assumptions: [
       "A set counts only if it leaves less flow than each of its subsets.",
       "Risk is the flow lost times the set's probability.",
+      scopeText(request),
     ],
     tables: [
       {

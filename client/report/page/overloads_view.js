@@ -7,10 +7,13 @@ const overloadAfter = (overload) => loadingOf(overload.flow, overload.rating);
 
 // On a grid that is overloaded already, what matters is what an outage adds.
 const growthOf = (line) => Math.min(line.excess, Math.abs(line.flow) - Math.abs(line.flow_before));
-const mostWorsened = (row) =>
-  [...row.overloads]
-    .sort((a, b) => growthOf(b) - growthOf(a))
-    .find((line) => growthOf(line) > 1e-3);
+
+// Of the lines that the outage adds much to, the most loaded.
+function mostWorsened({ overloads }) {
+  const much = Math.max(1e-3, greatest(overloads.map(growthOf)) / 4);
+  const loading = (line) => overloadAfter(line) ?? Infinity;
+  return overloads.filter((line) => growthOf(line) > much).sort((a, b) => loading(b) - loading(a))[0];
+}
 
 // "L9 (Abel → Adams) to 143 %".
 function overloadText(model, overload) {
@@ -132,7 +135,7 @@ function overloadsLead(model, response, request, rows) {
   const most = intact.most_loaded;
   const now = intact.overload_count
     ? `As it runs now, the grid overloads ${plural(intact.overload_count, "branch")}${intact.overload_count > 1 ? ", worst" : ":"} ${overloadText(model, intact.overloads[0])}.`
-    : "Nothing is overloaded now.";
+    : `Nothing${request.monitor ? " that is monitored" : ""} is overloaded now.`;
   if (request.order === 0) {
     const loads = !intact.overload_count && most && `The grid loads ${overloadText(model, most)}.`;
     return sentences(now, loads);
@@ -140,7 +143,7 @@ function overloadsLead(model, response, request, rows) {
   const first = rows[0];
   if (!(first?.severity > intact.severity + 0.001) && !Number(response.harmful_singles)) {
     const isComplete = response.missed_severity_bound === undefined;
-    return `${now} ${isComplete ? "No outage" : "No outage that was reached"} would make things worse.`;
+    return `${now} No outage${isComplete && !scopeText(request) ? "" : " that was studied"} would make things worse.`;
   }
   const effects = first && [
     first.worst && `load ${overloadText(model, first.worst)}`,
@@ -212,9 +215,13 @@ function overloadsView(model, response, request) {
     verdict: missed === undefined ? "Proved" : "Partly proved",
     proof:
       missed === undefined
-        ? `Every flow is computed in full${isCut ? `, and no outage beyond these ${rows.length} ranks higher` : ""}.`
+        ? sentences("Every flow is computed in full.", request.order !== 0 && (isCut ? "No outage outside the list ranks higher." : "The list is complete."))
         : missedText(missed, request.by === "OVERLOAD_RANKING_RISK" ? "risk" : "severity", "MW"),
-    assumptions: [request.emergency_ratings && "After an outage, emergency ratings apply."],
+    assumptions: [
+      request.emergency_ratings && "After an outage, emergency ratings apply.",
+      request.monitor && `Only ${plural(request.monitor.length, "named branch")} can count as overloaded.`,
+      scopeText(request),
+    ],
     tables,
     caption: scenes.drawNow(intact),
     picksFirst: rows.length > 0,

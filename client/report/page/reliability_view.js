@@ -58,9 +58,10 @@ function reliabilityView(model, response, request) {
   const gaining = (table) => table.rows.filter((row) => row.gain.value > 0);
   const gain = (row) => row.gain.value;
   // One that would gain a hundredth of the first does not stand out.
-  const standing = gaining(edges).filter((row) => gain(row) > 0.01 * gain(edges.rows[0]));
-  pickOut(standing, "weight", gain);
-  markGroups(gaining(groups));
+  const most = greatest([...edges.rows, ...groups.rows].map(gain));
+  const standsOut = (row) => gain(row) > 0.01 * most;
+  pickOut(edges.rows.filter(standsOut), "weight", gain);
+  markGroups(gaining(groups).filter(standsOut));
 
   const binding = edgeRows(model, response.binding_branches);
   const binds = estimateColumn("Binds with probability", (row) => row.probability, {

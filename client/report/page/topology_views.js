@@ -29,7 +29,7 @@ function connectivityView(model, response, request) {
   const risky = groups.filter((row) => row.risk.value > 0);
   for (const id of response.structure?.bridges ?? []) model.edges.get(id).style = "bridge";
   pickOut(ranked, "weight", gain);
-  markGroups(risky);
+  markGroups(risky.filter((row) => row.risk.value > 0.01 * response.unreliability.value));
   const columns = (heading, own) => [
     column("Rank", (row) => row.rank, String),
     ...edgeColumns(heading),

@@ -148,8 +148,7 @@ function markGroups(rows) {
   }
 }
 
-const riskiestGroupText = ({ group }) =>
-  `The group that carries the most risk is ${group.id} (${endsOf(group)}).`;
+const riskiestGroupText = ({ group }) => `The riskiest group is ${group.id}.`;
 
 // Draws `flows`, a map from edges to signed amounts, as widths and arrows.
 function drawFlows(flows) {
