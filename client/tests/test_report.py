@@ -341,6 +341,12 @@ def test_choosing_an_outage_draws_the_flows_after_it(report: Report, triangle: P
     assert not report.drawn_as("lost", "over")
 
 
+def test_an_outage_is_not_blamed_for_load_that_is_dark_already(report: Report) -> None:
+    report.open("overloads", *EXAMPLE, "--without", "L26,L35", "--edges", "L45")
+    assert report.column("Effect") == ["load lost at Larkhill"]
+    assert report.column("More load lost (MW)") == ["35"]
+
+
 def test_a_dispatch_leads_with_what_to_move(report: Report, triangle: Path) -> None:
     """Without ab or cb, ac takes all of G's output and holds 80. Without ac, ab holds only 50."""
     report.open("solve", triangle, "--physics", "dc")

@@ -14,7 +14,8 @@ function movesTable(model, points) {
     column("Change (MW)", (row) => unlessZero(row.change), changeText),
   ];
   annotate(rows, columns);
-  for (const { change, items } of rows.filter((row) => row.change && !isLoad(row.items[0]))) {
+  const moved = rows.filter((row) => row.change && !isLoad(row.items[0]));
+  for (const { change, items } of moved.slice(0, STANDING_OUT)) {
     const style = change > 0 ? "raised" : "lowered";
     const badge = changeText(Math.abs(change) < 1 ? change : Math.round(change));
     Object.assign(items[0], { style, badge, share: undefined, urgency: Math.abs(change) });
@@ -72,6 +73,8 @@ function dispatchLead(model, response, moves) {
     steps.length
       ? `${capitalised(steps.join(" and "))}, by ${roundText(response.moved, "MW")} in all.`
       : "No generator needs to move.",
+    present.mismatch < -0.05 &&
+      `The schedule is ${roundText(-present.mismatch, "MW")} above the load, perhaps for losses, which DC leaves out.`,
     `${steps.length ? "Then" : "As it is,"} ${left} would overload the grid${now}.`,
     splits.length && `Whatever the dispatch, ${plural(splits.length, "outage")} would split it.`,
   );

@@ -283,7 +283,12 @@ class Drawing {
       for (const node of nodes) claim(node.at[0] - 2, node.at[1] - 2, 4, 4);
     }
     for (const node of new Set([...named, ...(isNear ? nodes : [])]))
-      this.paintName(pen, node, claim, named.includes(node) || nodes.length < 50 ? [-14, 5, -28, 18] : [-14, 5]);
+      this.paintName(
+        pen,
+        node,
+        claim,
+        named.includes(node) || nodes.length < 50 ? [-14, 5, -28, 18] : [-14, 5],
+      );
   }
 
   // `heights` are those above or below the node at which its name may stand.
@@ -317,10 +322,14 @@ function drawLegend(drawing) {
   for (const name of new Set(edges.map((edge) => edge.style).reverse())) {
     const { colour, width, dash, badge, sample = badge, legend } = STYLES[name];
     if (!legend) continue;
-    add(legend, (pen) => {
-      strokeLine(pen, line, colour, width, dash);
-      if (sample) drawBadge(pen, [28, 10], sample, colour);
-    }, 56);
+    add(
+      legend,
+      (pen) => {
+        strokeLine(pen, line, colour, width, dash);
+        if (sample) drawBadge(pen, [28, 10], sample, colour);
+      },
+      56,
+    );
   }
   const at = [11, 10];
   if (edges.some((edge) => !edge.tail))

@@ -18,7 +18,10 @@ function endsOf({ tail, head, members }, flow) {
 function titleOf(item, flow) {
   if (item.isNode) return `node ${nameOf(item)}`;
   if (!item.members) return `${item.id} (${endsOf(item, flow)})`;
-  return `group ${item.id} (${listText(item.members.map((part) => part.id), 3)})`;
+  return `group ${item.id} (${listText(
+    item.members.map((part) => part.id),
+    3,
+  )})`;
 }
 
 const isBranch = (edge) => Boolean(edge.tail && edge.head);

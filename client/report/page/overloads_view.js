@@ -12,7 +12,21 @@ const growthOf = (line) => Math.min(line.excess, Math.abs(line.flow) - Math.abs(
 function mostWorsened({ overloads }) {
   const much = Math.max(1e-3, greatest(overloads.map(growthOf)) / 4);
   const loading = (line) => overloadAfter(line) ?? Infinity;
-  return overloads.filter((line) => growthOf(line) > much).sort((a, b) => loading(b) - loading(a))[0];
+  return overloads
+    .filter((line) => growthOf(line) > much)
+    .sort((a, b) => loading(b) - loading(a))[0];
+}
+
+// The load that an outage loses beyond what is lost already, and those that lose it.
+function newLoss(row, intact) {
+  const already = new Map(intact.lost_loads.map((load) => [load.edge, load.unserved]));
+  const loads = row.lost_loads.filter(
+    (load) => load.unserved > (already.get(load.edge) ?? 0) + 1e-3,
+  );
+  const amount = row.load_lost - intact.load_lost;
+  if (amount <= 1e-3) return { amount: 0, ids: [], count: 0 };
+  const unlisted = row.lost_load_count - row.lost_loads.length;
+  return { amount, ids: loads.map((load) => load.edge), count: loads.length + unlisted };
 }
 
 // "L9 (Abel → Adams) to 143 %".
@@ -95,15 +109,13 @@ class OutageScenes {
   }
 }
 
-function outageColumns(model, request, scenes) {
+function outageColumns(model, intact, request, scenes) {
   const worst = (row) => row.worst;
   const line = (row) => model.edges.get(worst(row).edge);
   const ifAny = (value) => (row) => (worst(row) ? value(row) : undefined);
   const others = (row) => (row.overload_count > 1 ? `\nand ${row.overload_count - 1} more` : "");
-  const lostAt = (row) => {
-    const ids = row.lost_loads.map((load) => load.edge);
-    return ids.length ? `load lost at ${loadPlaces(model, ids, row.lost_load_count)}` : "";
-  };
+  const lostAt = ({ loss: { ids, count } }) =>
+    ids.length ? `load lost at ${loadPlaces(model, ids, count)}` : "";
   const effect = (row) =>
     [worst(row) && titleOf(line(row), worst(row).flow) + others(row), lostAt(row)]
       .filter(Boolean)
@@ -125,7 +137,9 @@ function outageColumns(model, request, scenes) {
       scenes.limit,
     ),
     amountColumn("Excess", "MW", (row) => unlessZero(row.overload)),
-    amountColumn("Load lost", "MW", (row) => unlessZero(row.load_lost)),
+    amountColumn(intact.load_lost ? "More load lost" : "Load lost", "MW", (row) =>
+      unlessZero(row.loss.amount),
+    ),
     digitsColumn("Risk (MW)", (row) => (byRisk ? row.risk : undefined), { hasGauge: true }),
   ];
 }
@@ -147,7 +161,8 @@ function overloadsLead(model, response, request, rows) {
   }
   const effects = first && [
     first.worst && `load ${overloadText(model, first.worst)}`,
-    first.load_lost > 0 && `lose ${roundText(first.load_lost, "MW")} of load`,
+    first.loss.amount > 0 &&
+      `lose ${roundText(first.loss.amount, "MW")}${intact.load_lost ? " more" : ""} of load`,
   ];
   const worst = request.by === "OVERLOAD_RANKING_RISK" ? "riskiest" : "worst";
   return sentences(
@@ -164,17 +179,18 @@ function overloadsView(model, response, request) {
     ...row,
     rank: i + 1,
     worst: mostWorsened(row),
+    loss: newLoss(row, intact),
     items: [
       ...model.partsOf(row),
       ...model.named({ edges: row.overloads.filter((o) => growthOf(o) > 1).map((o) => o.edge) }),
-      ...model.named({ edges: row.lost_loads.slice(0, 5).map((load) => load.edge) }),
+      ...model.named({ edges: newLoss(row, intact).ids.slice(0, 5) }),
     ],
   }));
   const tables = [
     {
       title: "Outages",
       rows,
-      columns: outageColumns(model, request, scenes),
+      columns: outageColumns(model, intact, request, scenes),
       draw: (row) => scenes.drawAfter(row),
     },
     ...(rows.length ? [scenes.tableAfter] : []),
@@ -215,11 +231,16 @@ function overloadsView(model, response, request) {
     verdict: missed === undefined ? "Proved" : "Partly proved",
     proof:
       missed === undefined
-        ? sentences("Every flow is computed in full.", request.order !== 0 && (isCut ? "No outage outside the list ranks higher." : "The list is complete."))
+        ? sentences(
+            "Every flow is computed in full.",
+            request.order !== 0 &&
+              (isCut ? "No outage outside the list ranks higher." : "The list is complete."),
+          )
         : missedText(missed, request.by === "OVERLOAD_RANKING_RISK" ? "risk" : "severity", "MW"),
     assumptions: [
       request.emergency_ratings && "After an outage, emergency ratings apply.",
-      request.monitor && `Only ${plural(request.monitor.length, "named branch")} can count as overloaded.`,
+      request.monitor &&
+        `Only ${plural(request.monitor.length, "named branch")} can count as overloaded.`,
       scopeText(request),
     ],
     tables,

@@ -136,6 +136,14 @@ function solveView(model, response, request) {
       },
       flowTable(model, "Overloads under DC", real),
       plan.shortTable,
+      {
+        title: "Groups",
+        rows: response.groups.map((row) => groupRow(model, row, row.group)),
+        columns: [
+          ...edgeColumns("Group"),
+          digitsColumn("Failure probability", (row) => failureOf(row.group), { hasGauge: true }),
+        ],
+      },
       alternativesTable(model, response.alternatives),
     ],
   };
