@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "core/network/spec.h"
@@ -39,7 +40,9 @@ std::string_view NetworkIndex::NodeLabel(const std::string& id) const {
 
 std::string NetworkIndex::NodeName(const std::string& id) const {
   const std::string_view label = NodeLabel(id);
-  return label.empty() ? id : id + " " + std::string(label);
+  if (label.empty()) return id;
+  const char* quote = absl::ascii_isdigit(label[0]) ? "\"" : "";
+  return absl::StrCat(id, " ", quote, std::string(label), quote);
 }
 
 std::string NetworkIndex::Ends(const std::string& id) const {

@@ -20,7 +20,7 @@ class NetworkIndex {
   const v1::Edge& edge(const std::string& id) const;
   // Empty if the node has none but its id.
   std::string_view NodeLabel(const std::string& id) const;
-  // The id, and the label if there is one: "101 Abel".
+  // The id, and the label if there is one: "101 Abel". One that starts with a digit is quoted.
   std::string NodeName(const std::string& id) const;
 
   // The names of an edge's ends.

@@ -1,7 +1,10 @@
 // The network as the page draws it. A question then sets `style`, `flow` and `facts` on its parts.
 
-const nameOf = (item) =>
-  item.label && item.label !== item.id ? `${item.id} ${item.label}` : item.id;
+// A node's label is quoted if it could be read as part of its id.
+function nameOf({ id, label, isNode }) {
+  if (!label || label === id) return id;
+  return isNode && /^\d/.test(label) ? `${id} "${label}"` : `${id} ${label}`;
+}
 
 // "101 Abel – 102 Adams", or with a `flow` "102 Adams → 101 Abel"; "at 101 Abel" for a generator.
 function endsOf({ tail, head, members }, flow) {
