@@ -67,7 +67,7 @@ function adequacyView(model, response, request) {
       [
         "Periods",
         amountText(periods.length),
-        `with ${roundText(response.energy, energyUnit)} of load`,
+        `with ${amountText(Math.round(response.energy), energyUnit)} of load`,
       ],
     ],
     assumptions: [],

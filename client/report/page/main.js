@@ -63,7 +63,7 @@ function showSummary(view, data, model) {
   document.title = name ? `${view.title}: ${name}` : view.title;
   $("title").textContent = view.title;
   $("subject").textContent = subjectText(data, view, model);
-  $("lead").append(view.lead);
+  $("lead").append(view.lead.replace(/(?<=\d) (?=%|MW)/g, "\u00a0"));
   for (const [label, value, note, className = ""] of view.figures) {
     const figure = element("dd", { className }, value, element("small", {}, note ?? ""));
     $("figures").append(element("div", {}, element("dt", {}, label), figure));

@@ -31,13 +31,14 @@ function shareText(share) {
   return share < 1 && share > 0.995 ? "over 99 %" : percentText(share);
 }
 
-function importanceTables(model, response) {
+function importanceTables(model, response, request) {
   const rank = () => rankColumn((row) => row.rank_settled);
   const figures = () => [
     estimateColumn("Gain if it never failed", (row) => row.gain, { hasGauge: true }),
     digitsColumn("Unreliability if out", (row) => row.unreliability_if_failed?.value),
   ];
-  const edges = edgeRows(model, response.edges, "id");
+  const mayFail = (row) => request.edges || failureOf(row.items[0]) > 0;
+  const edges = edgeRows(model, response.edges, "id").filter(mayFail);
   const nodes = response.nodes.map((row) => ({ ...row, items: [model.markNode(row.id, {})] }));
   const groups = response.groups.map((row) => groupRow(model, row, row.id));
   annotate([...edges, ...nodes], [rank(), ...figures()]);
@@ -54,7 +55,7 @@ function importanceTables(model, response) {
 }
 
 function reliabilityView(model, response, request) {
-  const [edges, groups, nodes] = importanceTables(model, response);
+  const [edges, groups, nodes] = importanceTables(model, response, request);
   const gaining = (table) => table.rows.filter((row) => row.gain.value > 0);
   const gain = (row) => row.gain.value;
   // One that would gain a hundredth of the first does not stand out.
