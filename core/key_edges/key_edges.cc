@@ -6,6 +6,7 @@
 #include "core/base/status.h"
 #include "core/key_edges/capacity_auto.h"
 #include "core/key_edges/distribution_auto.h"
+#include "core/key_edges/grid_capacity.h"
 #include "core/key_edges/published/thesis.h"
 #include "core/key_edges/refine.h"
 #include "core/key_edges/single_failures.h"
@@ -150,8 +151,7 @@ absl::StatusOr<std::unique_ptr<Evaluator>> MakeEvaluator(const OutageStudy& stud
   if (model == KeyEdgeModel::kDistribution) return MakeDistributionAuto(problem);
   if (options.physics == Physics::kTransport)
     return MakeCapacityAuto(problem, losses, options.seed);
-  return absl::UnimplementedError(
-      budget.Expired() ? "" : "the capacity model takes only transport so far");
+  return MakeGridCapacity(study, losses, options.seed, budget);
 }
 
 }  // namespace
