@@ -83,7 +83,7 @@ def generate_case(folder: Path, recipe: str, seed: int = 1) -> Case:
     command = [str(SUREFLOW), "generate", *recipe.split(), "--seed", str(seed)]
     path = folder / f"{name}.csv"
     path.write_bytes(subprocess.run(command, check=True, capture_output=True).stdout)
-    native = json.loads(subprocess.check_output([*command, "--to", "json"]))
+    native = json.loads(subprocess.check_output([*command, "--to", "json"], stderr=subprocess.PIPE))
     return Case(name, path, native["sources"][0], native["sinks"][0])
 
 
