@@ -66,7 +66,7 @@ class Engine {
     bound_ = std::min(weight_, std::max(bound_, options_.known_bound));
     if (all_proved || bound_ >= weight_ * (1 - kOptimalityTolerance)) return Termination::kOptimal;
     if (weight_ <= options_.target_weight || bound_ >= options_.target_bound ||
-        weight_ - bound_ <= options_.target_gap) {
+        weight_ - bound_ <= std::max(options_.target_gap, options_.tolerance * weight_)) {
       return Termination::kTargetReached;
     }
     if (budget_.Expired()) return budget_.reason();

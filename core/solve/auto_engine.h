@@ -22,6 +22,8 @@ struct AutoOptions {
   double target_gap = 0;
   // Parts of at most this many links try SearchTiny first.
   int largest_tiny_part = 48;
+  // Like target_gap, as a share of the flow's weight.
+  double tolerance = 0;
 };
 
 // The result is never heavier than problem.flow, so a good flow there is a warm start. It pays

@@ -3,10 +3,14 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <string>
+#include <vector>
 
 #include "core/flow/check_flow.h"
 #include "core/network/generate.h"
 #include "core/solve/dual_ascent.h"
+#include "core/solve/heuristic/merit_order.h"
+#include "core/solve/solve.h"
 #include "core/testing/brute_force.h"
 #include "core/testing/small_networks.h"
 
@@ -80,6 +84,54 @@ TEST(AutoEngineTest, StopsAtEachTarget) {
   EXPECT_LE(loose.weight - loose.bound, 10);
   EXPECT_LE(SolveAuto(problem, {.target_weight = loose.weight}, Budget()).weight, loose.weight);
   EXPECT_GE(SolveAuto(problem, {.target_bound = loose.bound}, Budget()).bound, loose.bound);
+}
+
+TEST(AutoEngineTest, StopsWithinATolerance) {
+  const Network network = MustCreate(GenerateLayered(8, 8, 1));
+  for (const int alternatives : {0, 3}) {
+    const SolveAnswer answer =
+        Solve(network, {.alternatives = alternatives, .tolerance = 0.2}, Budget()).value();
+    EXPECT_EQ(answer.termination, Termination::kTargetReached);
+    EXPECT_LE(answer.log_reliability_bound, 0.8 * answer.log_reliability);
+    EXPECT_EQ(answer.alternatives.size(), alternatives);
+    for (const Alternative& plan : answer.alternatives) {
+      EXPECT_LE(plan.log_reliability_bound, 0.8 * plan.log_reliability);
+    }
+  }
+  EXPECT_FALSE(Solve(network, {.tolerance = 1}, Budget()).ok());
+  EXPECT_FALSE(
+      Solve(network, {.algorithm = SolveAlgorithm::kSdba, .tolerance = 0.1}, Budget()).ok());
+}
+
+// Units of 2 to 5 on a ring of light lines. The best plan runs the fewest that give 31: seven.
+NetworkSpec RingOfUnits(int buses) {
+  std::vector<ArcSpec> arcs;
+  for (int bus = 0; bus < buses; ++bus) {
+    const std::string here = std::to_string(bus);
+    const std::string next = std::to_string((bus + 1) % buses);
+    arcs.push_back({here, next, 40, 0.99999});
+    arcs.push_back({next, here, 40, 0.99999});
+    if (bus % 3 == 0) arcs.push_back({"s", here, 2.0 + bus % 4, 0.9});
+    if (bus < 31) arcs.push_back({here, "t", 1, 1});
+  }
+  return SpecOfArcs(arcs);
+}
+
+TEST(AutoEngineTest, OpensHeavyLinksInMeritOrder) {
+  const Network network = MustCreate(RingOfUnits(120));
+  const FlowModel model = FlowModel::Create(network, Budget()).value();
+  const FlowProblem& problem = model.problem();
+  const LinkFlow flow = internal::FlowInMeritOrder(problem.graph, problem.flow, Budget()).value();
+  const double weight = -CheckFlow(network, model.ToEdgeFlow(flow), 31).value().log_reliability;
+  EXPECT_NEAR(weight, -7 * std::log(0.9), 0.003);
+  const FlowProblem even = ProblemOf(GenerateLayered(4, 4, 1));
+  EXPECT_FALSE(internal::FlowInMeritOrder(even.graph, even.flow, Budget()).has_value());
+}
+
+TEST(AutoEngineTest, CountsWholeHeavyLinks) {
+  const SearchResult result = SolveAuto(ProblemOf(RingOfUnits(210)), {.tolerance = 0.01}, Budget());
+  EXPECT_NEAR(result.weight, -7 * std::log(0.9), 0.003);
+  EXPECT_LE(result.bound, result.weight);
 }
 
 TEST(AutoEngineTest, FindsThePublishedValues) {

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "core/base/parallel.h"
 #include "core/solve/dual_ascent.h"
+#include "core/solve/heuristic/merit_order.h"
 #include "core/solve/tiny_search.h"
 
 namespace sureflow {
@@ -16,6 +18,13 @@ namespace {
 constexpr int kLargestLocalSet = 20;  // Nodes in a set of the first dual ascent.
 constexpr int64_t kAscentWorkPerArc = 215;
 constexpr int kFirstScalings = 3;
+// From here on, the first minimum-cost flow is worth a quicker flow before it.
+constexpr int kLinksForMeritOrder = 6000;
+// From here on, heavy links are counted. Lower: a long row slows trees that would end anyway.
+constexpr int kLinksForCounting = 300;
+// From here on, a part with heavy links skips the relaxation in y alone, which would end below the
+// first bound. Lower: fewer of the quick proofs that it gives on small grids.
+constexpr int kLinksForFlowsFirst = 2000;
 // A turn, as a share of all work before it. Higher: fewer switches, and later news for each side.
 constexpr double kTurnGrowth = 0.5;
 // The heuristics' share of a turn. Higher: better flows at a time limit, and slower proofs.
@@ -59,6 +68,11 @@ void PartSearch::Start() {
     bound_ = incumbent_.weight();
     return;
   }
+  if (graph_.num_links() >= kLinksForMeritOrder) {
+    if (const auto flow = internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_)) {
+      incumbent_.Offer(*flow);
+    }
+  }
   model_.emplace(graph_, incumbent_.flow());
   const auto more_terminals =
       std::ranges::count_if(model_->balance, [](Amount b) { return b > 0; }) -
@@ -88,6 +102,25 @@ void PartSearch::Start() {
   if (proved() || budget_.Expired()) return;
   exact_ = std::make_unique<BranchAndCut>(*model_, graph_.num_links(), ascent, potentials,
                                           incumbent_, budget_);
+  if (graph_.num_links() >= kLinksForCounting) CountHeavyArcs();
+}
+
+// The number of heavy arcs in use is whole, so its linear bound may be rounded up:
+//   sum(y, heavy) >= ceil(least sum(flow / capacity, heavy)).
+// On a grid that is the fewest generators, a fraction of which outweighs dozens of lines.
+void PartSearch::CountHeavyArcs() {
+  const std::optional<double> threshold = internal::HeavyWeight(graph_, incumbent_.flow());
+  if (!threshold) return;
+  Cut cut;
+  std::vector<double> ones(model_->num_arcs());
+  for (int arc = 0; arc < model_->first_toll; ++arc) {
+    if (model_->own_weight[arc] <= *threshold) continue;
+    ones[arc] = 1;
+    cut.terms.push_back({arc, 1, 0});
+  }
+  cut.rhs = std::ceil(improvers_[0]->LinearBound(ones) - 1e-6);
+  if (cut.rhs > 0) exact_->Require(std::move(cut));
+  if (graph_.num_links() >= kLinksForFlowsFirst) exact_->StartWithFlows();
 }
 
 void PartSearch::Improve(int worker, int64_t work) {

@@ -38,6 +38,7 @@ class PartSearch {
 
  private:
   void Start();
+  void CountHeavyArcs();
   void Round();
   void Improve(int worker, int64_t work);
 

@@ -50,6 +50,14 @@ absl::Status Validate(const SolveOptions& options) {
         "one of those, or leave it out",
         options.beta ? "beta" : "a target reliability");
   }
+  if (!(options.tolerance >= 0 && options.tolerance < 1)) {
+    return BadInput("`tolerance` is %s; use a share from 0 to below 1, such as 0.01",
+                    Decimal(options.tolerance));
+  }
+  if (options.tolerance > 0 && options.algorithm != SolveAlgorithm::kAuto) {
+    return BadInput(
+        "`tolerance` is set, but only the algorithm auto takes one; choose that, or leave it out");
+  }
   if (options.alternatives < 0 || options.alternatives > kMostAlternatives) {
     return BadInput("alternatives is %d; use a number from 0 to %d", options.alternatives,
                     kMostAlternatives);
@@ -73,7 +81,7 @@ Target TargetOf(const SolveOptions& options) {
   return target;
 }
 
-RegionSolver SolverFor(SolveAlgorithm algorithm, Target target) {
+RegionSolver SolverFor(SolveAlgorithm algorithm, Target target, double tolerance) {
   return [=](const FlowProblem& problem, double known_bound, double cutoff, const Budget& budget,
              const ProgressSink& progress) {
     switch (algorithm) {
@@ -94,7 +102,8 @@ RegionSolver SolverFor(SolveAlgorithm algorithm, Target target) {
                      {.known_bound = known_bound,
                       .target_weight = target.weight,
                       .target_bound = cutoff,
-                      .target_gap = target.gap},
+                      .target_gap = target.gap,
+                      .tolerance = tolerance},
                      budget, progress);
   };
 }
@@ -121,7 +130,7 @@ absl::StatusOr<FlowProblem> WithoutGroups(const Network& network, const FlowProb
 absl::StatusOr<PlanList> SearchPlans(const FlowProblem& problem, const SolveOptions& options,
                                      const Budget& budget, const ProgressSink& progress) {
   const Target target = TargetOf(options);
-  const RegionSolver method = SolverFor(options.algorithm, target);
+  const RegionSolver method = SolverFor(options.algorithm, target, options.tolerance);
   absl::Status fault;
   const RegionSolver solver = [&](const auto&... arguments) {
     SearchResult found = method(arguments...);
@@ -135,7 +144,8 @@ absl::StatusOr<PlanList> SearchPlans(const FlowProblem& problem, const SolveOpti
   };
   PlanList list;
   if (options.alternatives > 0) {
-    list = FindPlans(problem, options.alternatives, target.gap, solver, budget, progress);
+    list = FindPlans(problem, options.alternatives, target.gap, solver, budget, progress,
+                     options.tolerance);
   } else {
     SearchResult found =
         solver(problem, 0, std::numeric_limits<double>::infinity(), budget, progress);

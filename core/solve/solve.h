@@ -27,6 +27,8 @@ struct SolveOptions {
   std::optional<double> target_log_reliability;
   // How many plans to list, the best included.
   int alternatives = 0;
+  // For kAuto: stop once the bound leaves at most this share of the flow's weight open.
+  double tolerance = 0;
 };
 
 struct ElementSet {

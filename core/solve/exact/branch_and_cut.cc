@@ -2,6 +2,7 @@
 #include "core/solve/exact/branch_and_cut.h"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 #include <utility>
 
@@ -32,6 +33,11 @@ BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& a
     root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
   for (Cut& rule : RulesOf(model))
     root_cuts_.pool.push_back(std::make_shared<const Cut>(std::move(rule)));
+}
+
+void BranchAndCut::Require(Cut cut) {
+  assert(!workers_[0].loop);
+  root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
 }
 
 double BranchAndCut::bound() const {

@@ -37,6 +37,11 @@ class BranchAndCut {
   BranchAndCut(const ArcModel& model, int num_links, const Ascent& ascent,
                std::span<const double> potentials, Incumbent& incumbent, const Budget& budget);
 
+  // Before the first Run: an inequality that every flow without cycles obeys.
+  void Require(Cut cut);
+  // Before the first Run: skips the root in y alone, where capacities are known to bind.
+  void StartWithFlows() { has_flows_ = tried_flows_ = true; }
+
   // Searches for about `work` units, or until `stop` is set. Workers 0 to budget.threads() - 1 may
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
   int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);

@@ -50,7 +50,7 @@ Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
 }  // namespace
 
 void BranchAndCut::RootRound(Worker& worker) {
-  if (!worker.loop) Rebuild(worker, false, root_cuts_);
+  if (!worker.loop) Rebuild(worker, has_flows_, root_cuts_);
   CutLoop& loop = *worker.loop;
   Relaxation& relaxation = loop.relaxation();
   const double cutoff = incumbent_.cutoff();

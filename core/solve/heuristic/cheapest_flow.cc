@@ -24,6 +24,7 @@ CheapestFlow::CheapestFlow(const ArcModel& model)
     flow_.push_back(std::abs(model.balance[node]));
     side_.push_back(0);
   }
+  nodes_[root].size = root + 1;
 }
 
 void CheapestFlow::Attach(int node, int parent, int arc) {
@@ -42,22 +43,47 @@ void CheapestFlow::Detach(int node) {
   if (child.next >= 0) nodes_[child.next].previous = child.previous;
 }
 
-// Sets the depths and potentials in the subtree of `top` from its parent's.
-void CheapestFlow::Relabel(int top) {
+// Visits the subtree of `top` but for that of `skipped`, parents first.
+template <typename Visit>
+void CheapestFlow::ForEachBelow(int top, int skipped, const Visit& visit) {
   for (int node = top;;) {
-    TreeNode& here = nodes_[node];
-    const Arc& arc = arcs_[here.arc];
-    here.depth = nodes_[here.parent].depth + 1;
-    potential_[node] = potential_[here.parent] + (arc.head == node ? arc.cost : -arc.cost);
     work_ += 8;
-    if (here.first_child >= 0) {
-      node = here.first_child;
-      continue;
+    if (node != skipped) {
+      visit(node);
+      if (nodes_[node].first_child >= 0) {
+        node = nodes_[node].first_child;
+        continue;
+      }
     }
     while (node != top && nodes_[node].next < 0) node = nodes_[node].parent;
     if (node == top) return;
     node = nodes_[node].next;
   }
+}
+
+// Sets each potential from its parent's, so that the tree's arcs have a reduced cost of 0.
+void CheapestFlow::Relabel() {
+  shifts_ = 0;
+  ForEachBelow(model_.num_nodes(), -1, [&](int node) {
+    const TreeNode& here = nodes_[node];
+    potential_[node] = 0;
+    if (here.parent < 0) return;
+    const Arc& arc = arcs_[here.arc];
+    potential_[node] = potential_[here.parent] + (arc.head == node ? arc.cost : -arc.cost);
+  });
+}
+
+// Raises the potentials in the subtree of `top` against all the others.
+void CheapestFlow::Shift(int top, double rise) {
+  // Each shift rounds. Higher: less time in Relabel, until the errors reach the tolerance.
+  constexpr int kMostShifts = 200;
+  const int root = model_.num_nodes();
+  if (2 * nodes_[top].size <= root) {
+    ForEachBelow(top, -1, [&](int node) { potential_[node] += rise; });
+  } else {
+    ForEachBelow(root, top, [&](int node) { potential_[node] -= rise; });
+  }
+  if (++shifts_ > kMostShifts || std::abs(potential_[root]) > 2 * dearer_than_any_path_) Relabel();
 }
 
 int CheapestFlow::ChooseEntering() {
@@ -86,7 +112,7 @@ void CheapestFlow::Pivot(int entering) {
   const int to = fills ? arcs_[entering].head : arcs_[entering].tail;
   int apex = from;
   for (int other = to; apex != other; work_ += 12) {
-    int& deeper = nodes_[apex].depth >= nodes_[other].depth ? apex : other;
+    int& deeper = nodes_[apex].size <= nodes_[other].size ? apex : other;
     deeper = nodes_[deeper].parent;
   }
   const auto gains = [&](int node, bool up) {
@@ -118,32 +144,40 @@ void CheapestFlow::Pivot(int entering) {
   side_[nodes_[blocked].arc] = flow_[nodes_[blocked].arc] == 0 ? 1 : -1;
   side_[entering] = 0;
   const int top = blocked_going_up ? to : from;
-  for (int node = top, parent = blocked_going_up ? from : to, arc = entering; parent != blocked;) {
+  const int hook = blocked_going_up ? from : to;
+  const int moved = nodes_[blocked].size;
+  for (int node = nodes_[blocked].parent; node != apex; node = nodes_[node].parent) {
+    nodes_[node].size -= moved;
+  }
+  for (int node = hook; node != apex; node = nodes_[node].parent) nodes_[node].size += moved;
+  for (int node = top, parent = hook, arc = entering, above = 0; parent != blocked;) {
     const TreeNode before = nodes_[node];
+    nodes_[node].size = moved - std::exchange(above, before.size);
     Detach(node);
     Attach(node, parent, arc);
     parent = std::exchange(node, before.parent);
     arc = before.arc;
   }
-  Relabel(top);
+  Shift(top, arcs_[entering].head == top ? Reduced(entering) : -Reduced(entering));
 }
 
 std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
                                             const Budget& budget) {
   double total = 0;
   for (int arc = 0; arc < model_.num_arcs(); ++arc) total += arcs_[arc].cost = costs[arc];
-  const double dearer_than_any_path = total > 0 ? 2 * total : 1;
+  dearer_than_any_path_ = total > 0 ? 2 * total : 1;
   for (size_t arc = model_.num_arcs(); arc < arcs_.size(); ++arc) {
-    arcs_[arc].cost = arcs_[arc].tail == model_.num_nodes() ? dearer_than_any_path : 0;
+    arcs_[arc].cost = arcs_[arc].tail == model_.num_nodes() ? dearer_than_any_path_ : 0;
   }
-  tolerance_ = 1e-13 * dearer_than_any_path;
-  for (int node = nodes_.back().first_child; node >= 0; node = nodes_[node].next) Relabel(node);
+  tolerance_ = 1e-13 * dearer_than_any_path_;
+  Relabel();
 
   BudgetPoll poll(budget, 32);
   for (int entering = ChooseEntering(); entering >= 0; entering = ChooseEntering()) {
     if (poll.Expired()) return std::nullopt;
     Pivot(entering);
   }
+  Relabel();
   const auto artificial = flow_.begin() + model_.num_arcs();
   if (std::any_of(artificial, flow_.end(), [](Amount amount) { return amount != 0; }))
     return std::nullopt;

@@ -1,7 +1,9 @@
 // Minimum-cost flow with the balances of an ArcModel, for costs that change from call to call.
 //
 // Method: primal network simplex on strongly feasible trees, with block pricing. Unlike a library's
-//         it takes real costs, starts from its last tree and polls the budget.
+//         it takes real costs, starts from its last tree and polls the budget. A pivot shifts the
+//         potentials on the smaller side of the tree: all of a grid hangs on its marginal
+//         generator.
 // Source: Ahuja, Magnanti and Orlin, Network Flows (1993), chapter 11.
 #pragma once
 
@@ -35,7 +37,7 @@ class CheapestFlow {
   struct TreeNode {
     int parent = -1;
     int arc = -1;  // To or from the parent.
-    int depth = 0;
+    int size = 1;  // Of its subtree.
     int first_child = -1;
     int next = -1;  // Among its parent's children.
     int previous = -1;
@@ -46,7 +48,10 @@ class CheapestFlow {
   }
   void Attach(int node, int parent, int arc);
   void Detach(int node);
-  void Relabel(int top);
+  template <typename Visit>
+  void ForEachBelow(int top, int skipped, const Visit& visit);
+  void Relabel();
+  void Shift(int top, double rise);
   int ChooseEntering();
   void Pivot(int entering);
 
@@ -58,6 +63,8 @@ class CheapestFlow {
   std::vector<TreeNode> nodes_;
   std::vector<double> potential_;
   double tolerance_ = 0;
+  double dearer_than_any_path_ = 0;
+  int shifts_ = 0;  // Since the potentials were last worked out afresh.
   int next_arc_ = 0;
   int64_t work_ = 0;
 };

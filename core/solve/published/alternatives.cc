@@ -44,10 +44,11 @@ struct Split {
 class PlanSearch {
  public:
   PlanSearch(const FlowProblem& problem, int count, double gap, const RegionSolver& solver,
-             const Budget& budget, const ProgressSink& progress)
+             const Budget& budget, const ProgressSink& progress, double tolerance)
       : problem_(problem),
         count_(count),
         gap_(gap),
+        tolerance_(tolerance),
         solver_(solver),
         budget_(budget),
         progress_(progress) {}
@@ -62,13 +63,13 @@ class PlanSearch {
         break;
       }
       Report();
-    } while (!Settled(gap_) && bytes_ <= budget_.memory_bytes());
+    } while (!Sufficient() && bytes_ <= budget_.memory_bytes());
 
     for (Plan& plan : list_.plans) {
       plan.bound = Proves(plan.weight, 0) ? plan.weight : OpenBound();
     }
     list_.termination = Settled(0)          ? Termination::kOptimal
-                        : Settled(gap_)     ? Termination::kTargetReached
+                        : Sufficient()      ? Termination::kTargetReached
                         : budget_.Expired() ? budget_.reason()
                                             : Termination::kMemoryLimit;
     list_.work.push_back({"regions", regions_});
@@ -85,6 +86,10 @@ class PlanSearch {
     return OpenBound() + gap >= weight * (1 - kOptimalityTolerance);
   }
   bool Settled(double gap) const { return Proves(Cutoff(), gap); }
+  double GapAllowed(double weight) const {
+    return weight < kInfinity ? std::max(gap_, tolerance_ * weight) : gap_;
+  }
+  bool Sufficient() const { return Settled(GapAllowed(Cutoff())); }
 
   // Raises the region's bound, and queues it to be split. Returns false if the budget ends.
   bool SolveRegion(Region& region) {
@@ -255,8 +260,9 @@ class PlanSearch {
   void Report() const {
     if (!progress_) return;
     const double best = list_.plans.front().weight;
-    const int64_t proved = std::ranges::count_if(
-        list_.plans, [&](const Plan& plan) { return Proves(plan.weight, gap_); });
+    const int64_t proved = std::ranges::count_if(list_.plans, [&](const Plan& plan) {
+      return Proves(plan.weight, GapAllowed(plan.weight));
+    });
     progress_({"ranking plans", Estimate{-best, -best, -std::min(best, OpenBound())}, proved,
                static_cast<int64_t>(count_)});
   }
@@ -264,6 +270,7 @@ class PlanSearch {
   const FlowProblem& problem_;
   const size_t count_;
   const double gap_;
+  const double tolerance_;
   const RegionSolver& solver_;
   const Budget& budget_;
   const ProgressSink& progress_;
@@ -279,8 +286,8 @@ class PlanSearch {
 }  // namespace
 
 PlanList FindPlans(const FlowProblem& problem, int count, double gap, const RegionSolver& solver,
-                   const Budget& budget, const ProgressSink& progress) {
-  return PlanSearch(problem, count, gap, solver, budget, progress).Run();
+                   const Budget& budget, const ProgressSink& progress, double tolerance) {
+  return PlanSearch(problem, count, gap, solver, budget, progress, tolerance).Run();
 }
 
 }  // namespace sureflow

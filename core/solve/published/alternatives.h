@@ -39,8 +39,9 @@ struct PlanList {
 using RegionSolver = std::function<SearchResult(const FlowProblem&, double known_bound,
                                                 double cutoff, const Budget&, const ProgressSink&)>;
 
-// Finds `count` plans, each within `gap` of the weight that its rank could have.
+// Finds `count` plans, each within `gap`, or the share `tolerance` of its weight, of the weight
+// that its rank could have.
 PlanList FindPlans(const FlowProblem& problem, int count, double gap, const RegionSolver& solver,
-                   const Budget& budget, const ProgressSink& progress = {});
+                   const Budget& budget, const ProgressSink& progress = {}, double tolerance = 0);
 
 }  // namespace sureflow
