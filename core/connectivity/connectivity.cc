@@ -188,20 +188,22 @@ std::vector<std::string> IgnoredFeatures(const Network& network, const Equipment
     return node.kind != NodeKind::kGridTerminal && node.chance.up == 0;
   });
   if (absent > 0) {
-    warnings.push_back(absl::StrFormat(
-        "%d nodes are out of service or never work, and need not be connected", absent));
+    warnings.push_back(absl::StrFormat("%d %s, and need not be connected", absent,
+                                       absent == 1 ? "node is out of service or never works"
+                                                   : "nodes are out of service or never work"));
   }
   const auto derated = std::ranges::count_if(
       network.spec().edges, [](const EdgeSpec& edge) { return !edge.states.empty(); });
   if (derated > 0) {
     warnings.push_back(absl::StrFormat(
-        "the partial states of %d edges play no part: a derated edge still connects", derated));
+        "the partial states of %d edge%s play no part: a derated edge still connects", derated,
+        derated == 1 ? "" : "s"));
   }
   const auto possible = std::ranges::count_if(
       network.groups(), [](const Group& group) { return group.chance.up > 0; });
   if (const auto idle = possible - equipment.topology.num_groups(); idle > 0) {
     warnings.push_back(absl::StrFormat(
-        "%d groups play no part: they hold only generators, loads, or what is out of service",
+        "groups that hold only generators, loads or what is out of service play no part (%d)",
         idle));
   }
   return warnings;

@@ -1,8 +1,8 @@
 #include <algorithm>
+#include <functional>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_join.h"
 #include "client/cli/question.h"
 #include "sureflow/v1/connectivity.pb.h"
 
@@ -12,6 +12,8 @@ namespace {
 using Ids = google::protobuf::RepeatedPtrField<std::string>;
 
 constexpr int kShortList = 12;
+constexpr int kFewNodes = 6;  // With their labels,
+constexpr int kFewEdges = 3;  // and with their ends.
 
 std::string ClassText(v1::RootedClass rooted_class) {
   if (rooted_class == v1::ROOTED_CLASS_ORC) return "ORC";
@@ -31,6 +33,12 @@ std::string SignedText(const v1::Estimate& estimate, v1::Method method) {
   return absl::StrFormat("%.6g (%s %.6g to %.6g)", estimate.value(),
                          method == v1::METHOD_SAMPLED ? "sampled; 95 % interval" : "proved from",
                          estimate.lower(), estimate.upper());
+}
+
+std::string GainText(const v1::Edge& edge, const v1::ConnectivityImportance& item) {
+  if (edge.out_of_service()) return "";
+  const double fails = edge.has_probability() ? 1 - edge.probability() : edge.failure_probability();
+  return absl::StrFormat("%.3g", fails * item.importance().value());
 }
 
 class ConnectivityCommand final
@@ -62,8 +70,9 @@ class ConnectivityCommand final
   }
 
   void Print(const v1::ConnectivityResponse& response, std::ostream& out) const override {
+    const NetworkIndex index(request_.network());
     Table summary;
-    summary.Add({"Works if", CriterionText()});
+    summary.Add({"Works if", CriterionText(index)});
     summary.Add({"Reliability", EstimateText(response.reliability(), response.method())});
     summary.Add({"Unreliability", EstimateText(response.unreliability(), response.method())});
     AddUnserved(summary, response);
@@ -71,24 +80,23 @@ class ConnectivityCommand final
       summary.Add({"Class", ClassText(response.rooted_class())});
     }
     if (!response.unreachable().empty()) {
-      summary.Add({"Unreachable", List(response.unreachable())});
+      summary.Add({"Unreachable", Nodes(index, response.unreachable())});
     }
     summary.Print(out);
 
     Table parts({">Nodes", "Part"});
     for (const v1::NetworkPart& part : response.parts()) {
-      parts.Add({absl::StrCat(part.nodes_size()), List(part.nodes())});
+      parts.Add({absl::StrCat(part.nodes_size()), Nodes(index, part.nodes())});
     }
     PrintIfAny(parts, out);
-    if (response.has_structure()) PrintStructure(response.structure(), out);
+    if (response.has_structure()) PrintStructure(index, response.structure(), out);
     if (response.has_polynomial()) PrintPolynomial(response.polynomial(), out);
 
-    const NetworkIndex index(request_.network());
-    Table edges({"Edge", "From", "To", "Importance"});
+    Table edges({"Edge", "From", "To", "Importance", ">Gain if it never failed"});
     for (const v1::ConnectivityImportance& item : response.edges()) {
       const v1::Edge& edge = index.edge(item.edge());
       edges.Add({item.edge(), index.NodeName(edge.from()), index.NodeName(edge.to()),
-                 EstimateText(item.importance(), item.method())});
+                 EstimateText(item.importance(), item.method()), GainText(edge, item)});
     }
     PrintIfAny(edges, out);
 
@@ -99,27 +107,28 @@ class ConnectivityCommand final
     PrintIfAny(groups, out);
   }
 
-  std::string CriterionText() const {
+  std::string CriterionText(const NetworkIndex& index) const {
     if (request_.has_survivors()) {
       return absl::StrCat("some connected part has ", request_.survivors(), " nodes or more");
     }
     const bool named = !request_.terminals().empty();
-    const std::string nodes = named ? List(request_.terminals()) : "all nodes";
+    const std::string nodes = named ? Nodes(index, request_.terminals()) : "all nodes";
     std::string limits;
     if (request_.has_max_hops()) limits = absl::StrCat(" within ", request_.max_hops(), " hops");
     if (request_.has_max_delay()) {
       limits += (limits.empty() ? " within a delay of " : " and a delay of ") +
                 AmountText(request_.max_delay());
     }
-    if (request_.has_root()) return request_.root() + " reaches " + nodes + limits;
+    if (request_.has_root()) return index.NodeName(request_.root()) + " reaches " + nodes + limits;
     return (named || !limits.empty() ? nodes : "all surviving nodes") + " are connected" + limits;
   }
 
-  void PrintStructure(const v1::NetworkStructure& structure, std::ostream& out) const {
+  void PrintStructure(const NetworkIndex& index, const v1::NetworkStructure& structure,
+                      std::ostream& out) const {
     const auto cut_text = [&](int size, const v1::NetworkCut& cut) {
       std::string text = absl::StrCat(structure.cuts_proved_least() ? "" : "at most ", size);
-      if (!cut.nodes().empty()) text += " (nodes: " + List(cut.nodes()) + ")";
-      if (!cut.edges().empty()) text += " (edges: " + List(cut.edges()) + ")";
+      if (!cut.nodes().empty()) text += " (nodes: " + Nodes(index, cut.nodes()) + ")";
+      if (!cut.edges().empty()) text += " (edges: " + Edges(index, cut.edges()) + ")";
       return text;
     };
     Table table;
@@ -128,10 +137,12 @@ class ConnectivityCommand final
     table.Add(
         {"Mixed connectivity", cut_text(structure.mixed_connectivity(), structure.mixed_cut())});
     table.Add({"Redundancy", absl::StrFormat("%.4g", structure.redundancy())});
-    table.Add({"Bridges", List(structure.bridges())});
-    table.Add({"Cut nodes", List(structure.cut_nodes())});
+    table.Add({"Bridges", Edges(index, structure.bridges())});
+    table.Add({"Cut nodes", Nodes(index, structure.cut_nodes())});
     const bool groups = request_.network().groups_size() > 0;
-    if (groups) table.Add({"Splitting groups", List(structure.splitting_groups())});
+    if (groups)
+      table.Add(
+          {"Splitting groups", List(structure.splitting_groups(), kShortList, std::identity())});
     const char* against = structure.guaranteed_against_nodes()
                               ? (groups ? "edge, node or group" : "edge or node")
                               : (groups ? "edge or group" : "edge");
@@ -163,11 +174,19 @@ class ConnectivityCommand final
     if (table.size() > 0) table.Print(out << '\n', all_ ? SIZE_MAX : kShortList);
   }
 
-  std::string List(const Ids& ids) const {
-    const int shown = all_ ? ids.size() : std::min(ids.size(), kShortList);
-    std::string text = ids.empty() ? "none" : absl::StrJoin(ids.begin(), ids.begin() + shown, ", ");
+  template <typename Name>
+  std::string List(const Ids& ids, int few, const Name& name) const {
+    const int shown = all_ ? ids.size() : std::min(ids.size(), few);
+    std::string text = ids.empty() ? "none" : "";
+    for (int i = 0; i < shown; ++i) absl::StrAppend(&text, i > 0 ? ", " : "", name(ids[i]));
     if (shown < ids.size()) absl::StrAppend(&text, " and ", ids.size() - shown, " more");
     return text;
+  }
+  std::string Nodes(const NetworkIndex& index, const Ids& ids) const {
+    return List(ids, kFewNodes, [&](const std::string& id) { return index.NodeName(id); });
+  }
+  std::string Edges(const NetworkIndex& index, const Ids& ids) const {
+    return List(ids, kFewEdges, [&](const std::string& id) { return index.EdgeName(id); });
   }
 
   bool all_ = false;
