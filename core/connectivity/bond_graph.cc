@@ -1,5 +1,6 @@
 #include "core/connectivity/bond_graph.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace sureflow::connectivity {
@@ -39,14 +40,20 @@ void BondGraph::MakeHub(int node) {
   });
 }
 
+// Searches the shorter list. Only if both are long do the two nodes become hubs, with an index.
 int BondGraph::HalfBetween(int from, int to) {
   const int fresh = static_cast<int>(halves_.size());
+  if (std::min(degrees(from).neighbours, degrees(to).neighbours) > kHubDegree) {
+    for (const int end : {from, to}) {
+      if (!nodes_[end].hub) MakeHub(end);
+    }
+  }
   if (nodes_[from].hub && nodes_[to].hub) {
     const auto [entry, added] = between_hubs_.try_emplace(Pair(from, to), fresh);
     if (!added) return entry->second;
     between_hubs_[Pair(to, from)] = fresh ^ 1;
   } else {
-    const bool backwards = nodes_[from].hub;
+    const bool backwards = degrees(from).neighbours > degrees(to).neighbours;
     int found = -1;
     ForEachHalf(backwards ? to : from, [&](int half) {
       if (halves_[half].to == (backwards ? from : to)) found = backwards ? half ^ 1 : half;
@@ -55,9 +62,7 @@ int BondGraph::HalfBetween(int from, int to) {
   }
   halves_.push_back({.to = to, .next = std::exchange(nodes_[from].first, fresh)});
   halves_.push_back({.to = from, .next = std::exchange(nodes_[to].first, fresh + 1)});
-  for (const int end : {from, to}) {
-    if (++nodes_[end].degrees.neighbours > kHubDegree && !nodes_[end].hub) MakeHub(end);
-  }
+  for (const int end : {from, to}) ++nodes_[end].degrees.neighbours;
   return fresh;
 }
 

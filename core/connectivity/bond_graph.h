@@ -54,7 +54,7 @@ class BondGraph {
     Degrees degrees;
     int first = -1;  // Its list may still hold halves that lead to removed nodes.
     bool removed = false;
-    bool hub = false;  // Its list has grown too long to search.
+    bool hub = false;  // Its bonds with other hubs are indexed.
   };
 
   // Calls visit(half) for the node's halves that still lead somewhere, and unlinks the others.
