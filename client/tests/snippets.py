@@ -6,7 +6,7 @@ from pathlib import Path
 
 from support import DOCUMENTED_ADDRESS, ROOT, run
 
-PAGES = ("README.md", "docs/clients.md", "docs/python.md")
+PAGES = ("README.md", "docs/clients.md", "docs/python.md", "docs/tutorial.md")
 
 # A block that uses one of these needs more than the two programs.
 BUILDS = re.compile(r"(^|[ /])(make|git|pip|apt-get|cmake|go|mvn|npm) ", re.MULTILINE)

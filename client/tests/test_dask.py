@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import distributed
+import pandas
 import pytest
 from support import GRID, generate, is_running, wait_until
 from test_calls import figures
@@ -104,8 +105,8 @@ def assert_same_overloads(merged: v1.OverloadsResponse, single: v1.OverloadsResp
         {},
         {"order": 0},
         {"order": 2, "by": "risk", "top": 9},
-        {"list": {f"line {i}": f"line:{i}" for i in range(30)}},
-        {"list": ["line:2", "line:7", "gen:1"], "order": 2, "threshold": "80%"},
+        {"list": {f"line {i}": f"line{i}" for i in range(30)}},
+        {"list": ["line2", "line7", "gen1"], "order": 2, "threshold": "80%"},
     ],
 )
 def test_shards_of_overloads_equal_the_single_call(
@@ -128,6 +129,16 @@ def test_shards_of_contingencies_equal_the_single_call(
     assert_same_ranking(merged, single)
 
 
+@pytest.mark.parametrize("physics", ["dc", "copper-plate"])
+def test_shards_under_another_physics(cluster: Any, client: Client, physics: Any) -> None:
+    tower = pandas.DataFrame({"group": "tower", "id": ["B", "G2"], "failure_probability": 0.01})
+    asked: dict[str, Any] = {"physics": physics, "groups": tower, "time_limit": 200}
+    ranking = sureflow.dask.key_edges(TRIANGLE, shards=3, server=client, **asked)
+    assert_same_ranking(ranking, client.key_edges(TRIANGLE, **asked))
+    risk = sureflow.dask.reliability(TRIANGLE, shards=3, server=client, samples=3000, **asked)
+    assert figures(risk) == figures(client.reliability(TRIANGLE, samples=3000, **asked))
+
+
 def test_merged_overloads_are_proved_only_above_every_shards_bound() -> None:
     def shard(*severities: float, **fields: Any) -> v1.OverloadsResponse:
         rows = [v1.OutageOverloads(severity=each, proven=True) for each in severities]
@@ -138,6 +149,23 @@ def test_merged_overloads_are_proved_only_above_every_shards_bound() -> None:
     rows = [(row.severity, row.proven) for row in merged.contingencies]
     assert rows == [(9, True), (8, True), (7, False)]
     assert (merged.termination, merged.missed_severity_bound) == (v1.TERMINATION_TIME_LIMIT, 7)
+
+
+def test_adequacy_over_shards_of_days(cluster: Any, client: Client, tmp_path: Path) -> None:
+    hours = pandas.date_range("2030-01-01", periods=100, freq="h")
+    periods = pandas.DataFrame({"load_factor": [0.2 + i % 17 / 20 for i in range(100)]}, hours)
+    asked: dict[str, Any] = {"periods": periods, "physics": "copper-plate"}
+    merged = with_a_worker_killed(
+        cluster, tmp_path, lambda: sureflow.dask.adequacy(TRIANGLE, shards=3, **asked)
+    )
+    single = client.adequacy(TRIANGLE, **asked)
+    assert [period.name for period in merged.periods] == [period.name for period in single.periods]
+    for name in ("loss_of_load_hours", "loss_of_load_days", "unserved_energy"):
+        assert getattr(merged, name).value == pytest.approx(getattr(single, name).value)
+
+    cases = {"growth": Scenario(load=1.25)}
+    grown = sureflow.dask.scenarios(sureflow.adequacy, TRIANGLE, cases, server=client, **asked)
+    assert grown.answers["growth"].energy == pytest.approx(1.25 * single.energy)
 
 
 def test_scenarios_take_the_options_of_load_and_show_unserved_load(

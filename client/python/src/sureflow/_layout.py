@@ -11,7 +11,7 @@ MOST_ROWS = 5
 LONGEST_CELL = 100
 LONGEST_NOTE = 400
 
-_LEFT = 'style="text-align:left"'
+_LEFT = 'style="text-align:left;padding-right:1.5em"'
 
 
 def amount(value: float, unit: str = "") -> str:

@@ -17,7 +17,11 @@ class Names:
         self.labels = {n.id: n.label for n in network.nodes if n.label and n.label != n.id}
 
     def node(self, node: str) -> str:
-        return f"{node} {self.labels[node]}" if node in self.labels else node
+        """Such as `101 Abel`, or `20 "21"` where the label could pass for another id."""
+        label = self.labels.get(node)
+        if label is None:
+            return node
+        return f'{node} "{label}"' if label[0].isdigit() else f"{node} {label}"
 
     def edge(self, edge: str) -> str:
         """Such as "L1 (101 Abel - 102 Adams)", or for a generator "G1 (at 101 Abel)"."""

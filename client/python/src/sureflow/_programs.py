@@ -25,7 +25,8 @@ def _found(name: str, path: str | None) -> str:
     if path is None:
         raise Unavailable(
             f"cannot find the program {name}; install the wheel sureflow_programs that "
-            f"`make package` builds, or name {SERVER} in {VARIABLE}"
+            f"`make package` builds (or git+URL#subdirectory=client/programs), "
+            f"or name {SERVER} in {VARIABLE}"
         )
     return path
 

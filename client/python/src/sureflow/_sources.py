@@ -1,10 +1,8 @@
 """Serializes a caller's data in a format that ImportNetwork reads. Nothing is interpreted here."""
 
-import csv
-import io
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,11 @@ from sureflow.errors import InvalidArgument
 PROFILE = "ieee-rts"
 PERIOD_HEADINGS = ("period", "name", "time", "hour", "snapshot")
 PYPSA_SERIES = ("p_set", "p_max_pu", "p_min_pu", "s_max_pu", "efficiency")
+
+_INSTEAD_OF_A_PATH = {
+    "outages": f' (the one profile is "{PROFILE}")',
+    "list": " (put a single outage in a Python list)",
+}
 
 
 def _is_from(library: str, value: object) -> bool:
@@ -94,7 +97,11 @@ def _file(source: Any, role: str) -> v1.File:
         return v1.File(name=role, content=source)
     if isinstance(source, str | os.PathLike):
         name = os.fsencode(source).decode(errors="replace")
-        return v1.File(name=name, content=Path(source).expanduser().read_bytes())
+        try:
+            return v1.File(name=name, content=Path(source).expanduser().read_bytes())
+        except FileNotFoundError as error:
+            message = f"No such file for the {role}{_INSTEAD_OF_A_PATH.get(role, '')}"
+            raise FileNotFoundError(error.errno, message, error.filename) from None
     if _is_from("pandas", source):
         frame = source if hasattr(source, "columns") else source.to_frame()
         content = _periods_csv(frame) if role == "periods" else _csv(frame)
@@ -102,25 +109,23 @@ def _file(source: Any, role: str) -> v1.File:
     raise TypeError(f"cannot read the {role} from a {type(source).__name__}")
 
 
-def _list_file(source: Any) -> v1.File:
-    """Also takes {name: members}, or a list of which each item is one outage."""
-    if _is_from("pandas", source) and not hasattr(source, "columns"):
-        source = list(source)
-    if _is_table(source):
-        return _file(source, "list")
-    named = source.items() if isinstance(source, Mapping) else [(None, m) for m in several(source)]
-    if not named:
-        refuse("list", source, "name at least one outage, or leave it out")
-    outages: dict[str, list[str]] = {}
-    for name, members in named:
-        ids = [text("a member of list", member) for member in several(members)]
-        if not ids:
-            refuse("an outage in list", name or members, "give it at least one member")
-        outages[" + ".join(ids) if name is None else text("a name in list", name)] = ids
-    out = io.StringIO()
-    rows = ([name, member] for name, ids in outages.items() for member in ids)
-    csv.writer(out, quoting=csv.QUOTE_ALL).writerows([["name", "id"], *rows])
-    return v1.File(name="the list", content=out.getvalue().encode())
+def _outage(members: Any, name: object = None) -> v1.ListedContingency:
+    if isinstance(members, v1.ListedContingency):
+        return members
+    edges = [text("a member of list", member) for member in several(members)]
+    if not edges:
+        refuse("an outage in list", name or members, "give it at least one member")
+    name = " + ".join(edges) if name is None else text("a name in list", name)
+    return v1.ListedContingency(name=name, edges=edges)
+
+
+def _outages(source: Any) -> list[v1.ListedContingency]:
+    """From {name: edges}, or from a list of which each item is one edge or several."""
+    if isinstance(source, Mapping):
+        outages = [_outage(members, name) for name, members in source.items()]
+    else:
+        outages = [_outage(members) for members in several(source)]
+    return outages or refuse("list", source, "name at least one outage, or leave it out")
 
 
 def _is_table(value: object) -> bool:
@@ -175,11 +180,9 @@ def _as_fields(options: Mapping[str, Any]) -> dict[str, Any]:
     for role in ("more_outages", "groups", "states"):
         if role in fields:
             fields[role] = [_file(t, role.removeprefix("more_")) for t in _tables(fields[role])]
-    for role in ("nodes", "periods"):
+    for role in ("nodes", "periods", "list"):
         if role in fields:
             fields[role] = _file(fields[role], role)
-    if "list" in fields:
-        fields["list"] = _list_file(fields["list"])
     return fields
 
 
@@ -192,13 +195,14 @@ def _has_our_numbers_only(source: Any, options: Mapping[str, Any]) -> bool:
 
 
 def _take_ready_made(options: dict[str, Any], file: v1.ImportNetworkResponse) -> None:
-    """Moves the periods or the list into `file`, if they are the API's own messages."""
+    """Moves the periods or the list into `file`, unless they are tables for the server to read."""
     if isinstance(options.get("periods"), v1.Periods):
         file.periods.CopyFrom(options.pop("periods"))
     outages = options.get("list")
-    if isinstance(outages, Sequence) and outages and isinstance(outages[0], v1.ListedContingency):
+    is_series = _is_from("pandas", outages) and not hasattr(outages, "columns")
+    if outages is not None and (is_series or not _is_table(outages)):
         file.ClearField("list")
-        file.list.extend(options.pop("list"))
+        file.list.extend(_outages(options.pop("list")))
 
 
 @dataclass

@@ -77,8 +77,8 @@ def _dispatch(plan: v1.SolveResponse, names: Names) -> Summary:
     summary.add("Moved", amount(plan.moved, "MW") + ("" if plan.fewest_moved else ", or fewer"))
     summary.add(
         "Critical outages",
-        f"{len(plan.critical):,} overload a branch ({now.critical_count:,} now), "
-        f"and {len(plan.splits):,} split the grid",
+        f"{len(plan.critical):,} with overloads ({now.critical_count:,} now), "
+        f"and {len(plan.splits):,} with a split grid",
     )
     moves = [point for point in plan.set_points if abs(point.output - point.scheduled) >= 0.005]
     rows = ([names.edge(p.edge), amount(p.scheduled), amount(p.output)] for p in moves)
@@ -101,6 +101,12 @@ def _reliability_of(plan: v1.SolveResponse) -> str:
     return f"{found} (proved best)" if found == bound else f"{found} (no plan exceeds {bound})"
 
 
+def _add_intact_flow(summary: Summary, answer: Any, names: Names) -> None:
+    name = "Load served" if answer.physics in _PHYSICS else "Flow"
+    summary.add(name, amount(answer.flow_value, names.network.unit))
+    _add_unserved(summary, answer, names)
+
+
 def _key_edges(ranking: v1.KeyEdgesResponse, names: Names) -> Summary:
     def row(edge: v1.KeyEdge) -> list[str]:
         ends = edge.log_reliability_after_lower, edge.log_reliability_after_upper
@@ -113,8 +119,7 @@ def _key_edges(ranking: v1.KeyEdgesResponse, names: Names) -> Summary:
         ]
 
     summary = Summary("Key edges")
-    summary.add("Flow", amount(ranking.flow_value, names.network.unit))
-    _add_unserved(summary, ranking, names)
+    _add_intact_flow(summary, ranking, names)
     headings = ["Rank", "Edge", "Flow lost", "Reliability after"]
     summary.add_table("Worst losses", headings, map(row, ranking.edges), len(ranking.edges))
     return summary
@@ -123,14 +128,14 @@ def _key_edges(ranking: v1.KeyEdgesResponse, names: Names) -> Summary:
 def _add_missed(summary: Summary, answer: Any) -> None:
     if answer.HasField("missed_severity_bound"):
         bound = answer.missed_severity_bound
-        worst = "any may be worse" if math.isinf(bound) else f"none is worse than {amount(bound)}"
+        unbounded = bound >= getattr(answer, "flow_value", math.inf)
+        worst = "any may be worse" if unbounded else f"none is worse than {amount(bound)}"
         summary.add("Sets not examined", worst)
 
 
 def _contingencies(answer: v1.ContingenciesResponse, names: Names) -> Summary:
     summary = Summary("Contingencies")
-    summary.add("Flow", amount(answer.flow_value, names.network.unit))
-    _add_unserved(summary, answer, names)
+    _add_intact_flow(summary, answer, names)
     _add_missed(summary, answer)
     if not (answer.contingencies or answer.HasField("missed_severity_bound")):
         summary.add("Sets", "none lowers the flow")

@@ -45,7 +45,7 @@ Source = Table | GraphLike | PowsyblLike | Mapping[str, Any] | v1.Network | v1.I
 Ids = str | int | Iterable[str | int]
 Fields = Mapping[str, Any]
 Tables = Table | Sequence[Table]
-# A file or DataFrame, the members of each outage by its name, or those members alone.
+# A file or DataFrame, the edges of each outage by its name, or those edges alone.
 OutageList = Table | Mapping[str, Ids] | Iterable[Ids] | Iterable[v1.ListedContingency]
 Physics = Literal["transport", "dc", "copper-plate"] | v1.Physics
 ReliabilityMethod = (
