@@ -52,7 +52,7 @@ def test_overloads_and_their_tables(client: Client) -> None:
 def test_a_threshold_may_be_a_percentage(client: Client) -> None:
     for threshold in ("70%", 0.7):
         now = client.overloads(TRIANGLE, order=0, threshold=threshold, monitor=["A", "north-mill"])
-        assert [(row.edge, row.excess) for row in now.intact.overloads] == [("B", pytest.approx(3))]
+        assert {row.edge: row.excess for row in now.intact.overloads} == pytest.approx({"B": 3})
     with pytest.raises(sureflow.InvalidArgument, match="threshold is 'most'"):
         client.overloads(TRIANGLE, threshold="most")
 

@@ -123,7 +123,7 @@ def test_the_callers_own_cancellation_is_not_retried(how: str) -> None:
         wait_until(lambda: not context.is_active())
         yield b""
 
-    method = {"StreamProgress": grpc.unary_stream_rpc_method_handler(stall)}
+    method: Any = {"StreamProgress": grpc.unary_stream_rpc_method_handler(stall)}
     handler = grpc.method_handlers_generic_handler("sureflow.v1.SureflowService", method)
     server = grpc.server(ThreadPoolExecutor(2), handlers=[handler])
     port = server.add_insecure_port("127.0.0.1:0")
