@@ -40,6 +40,12 @@ def test_a_question_takes_the_options_of_load(client: Client, grid: File) -> Non
     assert not any(edge.out_of_service for edge in grid.network.edges)
 
 
+def test_an_import_request_is_an_input(client: Client) -> None:
+    request: Any = v1.ImportNetworkRequest(content=GRID.read_bytes())
+    assert client.solve(request, without="L36").flow_value == 2275
+    assert not request.without
+
+
 def test_several_outage_tables_and_the_profile(client: Client) -> None:
     tables = [pandas.DataFrame({"id": [name], "probability": [0.5]}) for name in "AB"]
     bare = PAIR.drop(columns="probability")

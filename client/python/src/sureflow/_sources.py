@@ -1,5 +1,6 @@
 """Serializes a caller's data in a format that ImportNetwork reads. Nothing is interpreted here."""
 
+import copy
 import math
 import os
 from collections.abc import Mapping
@@ -149,6 +150,8 @@ def _pypsa_file(path: Path) -> v1.File:
 
 
 def _main(source: Any) -> v1.ImportNetworkRequest:
+    if isinstance(source, v1.ImportNetworkRequest):
+        return copy.deepcopy(source)
     if _is_from("networkx", source):
         return v1.ImportNetworkRequest(name="the graph", content=_graphml(source))
     if _is_from("pandapower", source):

@@ -193,7 +193,8 @@ class Scenario:
     """A variation on a network.
 
     Attributes:
-        load: A factor on every load of a grid, and on the demand if there is one.
+        load: A factor on every load of a grid, and on the demand if there is one. The generators'
+            schedule stays as it is.
         without: The edges or nodes that are out of service.
         demand: Replaces the demand, and is not scaled.
     """
