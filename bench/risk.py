@@ -113,7 +113,7 @@ def composite(folder: Path) -> bool:
         sound &= right
         print(
             f"| {row['case']} | {describe(figure)} | {ours:.4f} | {each * needed:.0f} "
-            f"| {ratios[-1]:.0f} | {cached[-1]:.0f} |{'' if right else ' WRONG'}"
+            f"| {ratios[-1]:.0f} | {cached[-1]:.3g} |{'' if right else ' WRONG'}"
         )
     print(f"geometric mean: {geometric_mean(ratios):.0f} (target 100)", end="")
     print(f"; with the cache: {geometric_mean(cached):.0f}")

@@ -143,6 +143,9 @@ absl::StatusOr<AdequacyResult> ComputeAdequacy(const Network& network, const Per
                         .shard_count = options.shard_count,
                         .fingerprint = FingerprintOf(network, periods, physics, options),
                         .warnings = columns.warnings()};
+  for (std::string& warning : internal::UnusedOnThePlate(network, physics)) {
+    result.warnings.push_back(std::move(warning));
+  }
   const internal::AdequacyStudy study{*model,   elements, columns,
                                       schedule, options,  FindIslandings(elements, budget)};
   internal::Ledger ledger(schedule, options);

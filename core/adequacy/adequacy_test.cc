@@ -305,7 +305,7 @@ TEST(AdequacyTest, DaysCountEachTwentyFourHoursFromTheStart) {
 
 TEST(AdequacyTest, BadInputIsNamed) {
   const auto refusal = [](const NetworkSpec& spec, const Periods& periods,
-                          AdequacyOptions options = {}) {
+                          const AdequacyOptions& options = {}) {
     const absl::Status status =
         ComputeAdequacy(MustCreate(spec), periods, Physics::kTransport, options, {}).status();
     EXPECT_TRUE(absl::IsInvalidArgument(status));

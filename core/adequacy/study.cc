@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/parallel.h"
+#include "core/reliability/grid/plate_proof.h"
 
 namespace sureflow::internal {
 namespace {
@@ -128,10 +129,11 @@ void SettleOnPlate(const AdequacyStudy& study, const Budget& budget, Ledger& led
     const StudyPlate plate = MakeStudyPlate(study, work, budget);
     if (!plate.plate) return;
     const PlateSweep sweep = SweepChains(study, plate, true, budget, ledger);
-    const bool met = ledger.Distance(study.Report(ledger, "copper plate", 0, 0)) <= 1;
+    const double distance = ledger.Distance(study.Report(ledger, "copper plate", 0, 0));
+    const bool met = distance <= 1;
     const bool quick = method != ReliabilityMethod::kBounds && sweep.exact_work <= kExactStudyWork;
     if (sweep.finest || (met && !quick && method != ReliabilityMethod::kExact)) return;
-    work = (met || quick) && std::isfinite(sweep.exact_work) ? 1e300 : 8 * work;
+    work = (met || quick) && std::isfinite(sweep.exact_work) ? 1e300 : FinerBy(distance) * work;
   }
 }
 

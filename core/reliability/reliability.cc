@@ -57,8 +57,9 @@ std::string NeverMetWarning(double most) {
 }
 
 absl::StatusOr<NetworkReliability> ByFlows(const Network& network, Physics physics,
-                                           ReliabilityOptions options, const Budget& budget) {
+                                           const ReliabilityOptions& asked, const Budget& budget) {
   SUREFLOW_ASSIGN_OR_RETURN(const FlowModel model, FlowModel::Create(network, physics, budget));
+  ReliabilityOptions options = asked;
   const double carried = network.scale().ToValue(model.problem().demand);
   options.unmet_demand = model.shortfall();
   options.judged_links = options.importance ? network.num_edges() : 0;
@@ -124,8 +125,20 @@ absl::StatusOr<NetworkReliability> ComputeReliability(const Network& network, Ph
   const bool by_flows =
       physics == Physics::kTransport ||
       (physics == Physics::kCopperPlate && internal::RiskElements(network, physics).LoadsCanFail());
-  return by_flows ? ByFlows(network, physics, options, budget)
-                  : ByStates(network, physics, options, budget);
+  SUREFLOW_ASSIGN_OR_RETURN(NetworkReliability result,
+                            (by_flows ? ByFlows : ByStates)(network, physics, options, budget));
+  for (std::string& warning : internal::UnusedOnThePlate(network, physics)) {
+    result.warnings.push_back(std::move(warning));
+  }
+  // No part is more than the whole.
+  const auto cap = [](Estimate& part, const Estimate& whole) {
+    part.upper = std::max(part.value, std::min(part.upper, whole.upper));
+  };
+  for (RiskPart& part : result.causes) {
+    cap(part.unreliability, result.unreliability);
+    cap(part.expected_shortfall, result.expected_shortfall);
+  }
+  return result;
 }
 
 }  // namespace sureflow

@@ -11,8 +11,8 @@ namespace sureflow::cli {
 namespace {
 
 // A load times its factor has more digits than anyone reads.
-double SixDigits(double amount) {
-  return std::strtod(absl::StrFormat("%.6g", amount).c_str(), nullptr);
+double FiveDigits(double amount) {
+  return std::strtod(absl::StrFormat("%.5g", amount).c_str(), nullptr);
 }
 
 class AdequacyCommand final : public Question<v1::AdequacyRequest, v1::AdequacyResponse> {
@@ -35,8 +35,8 @@ class AdequacyCommand final : public Question<v1::AdequacyRequest, v1::AdequacyR
     const v1::Method method = response.method();
     Table figures;
     figures.Add({"Physics", PhysicsText(response.physics())});
-    figures.Add({"Periods", AmountText(response.periods_size()) + ", of " +
-                                AmountText(response.hours(), "hours") + " in all"});
+    figures.Add({"Periods", AmountText(response.periods_size()) + " (" +
+                                AmountText(response.hours(), "hours") + ")"});
     figures.Add({"Hours of lost load", EstimateText(response.loss_of_load_hours(), method)});
     if (response.physics() != v1::PHYSICS_COPPER_PLATE) {
       figures.Add({"  for lack of generation", BriefEstimate(response.generation_hours())});
@@ -56,7 +56,7 @@ class AdequacyCommand final : public Question<v1::AdequacyRequest, v1::AdequacyR
     v1::Method rows = v1::METHOD_EXACT;
     for (const v1::PeriodRisk& item : response.riskiest_periods()) {
       rows = std::max(rows, item.method());
-      periods.Add({item.name(), AmountText(SixDigits(item.load()), unit),
+      periods.Add({item.name(), AmountText(FiveDigits(item.load()), unit),
                    BriefEstimate(item.unreliability()), BriefEstimate(item.expected_shortfall())});
     }
     out << "\nThe riskiest periods (" << IntervalsText(rows)

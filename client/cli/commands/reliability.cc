@@ -96,10 +96,9 @@ class ReliabilityCommand final : public Question<v1::ReliabilityRequest, v1::Rel
   void PrintBinding(const v1::ReliabilityResponse& response, const NetworkIndex& index,
                     std::ostream& out) const {
     if (response.binding_branches().empty()) return;
-    Table branches({"Edge", "From", "To", "Chance that it holds load back"});
+    Table branches({"Edge", "Where", "Chance that it holds load back"});
     for (const v1::BindingBranch& item : response.binding_branches()) {
-      branches.Add({item.edge(), index.From(item.edge()), index.To(item.edge()),
-                    BriefEstimate(item.probability())});
+      branches.Add({item.edge(), index.Ends(item.edge()), BriefEstimate(item.probability())});
     }
     out << "\nBranches that bind most often (" << IntervalsText(response.binding_method())
         << "):\n";
@@ -141,17 +140,25 @@ class ReliabilityCommand final : public Question<v1::ReliabilityRequest, v1::Rel
       table.Print(out, chosen ? SIZE_MAX : kShortTableRows);
     };
     using Names = std::vector<std::string>;
-    print(response.edges(), {"Edge", "From", "To"},
-          [&](const std::string& id) { return Names{id, index.From(id), index.To(id)}; });
+    print(response.edges(), {"Edge", "Where"},
+          [&](const std::string& id) { return Names{id, index.Ends(id)}; });
     print(response.nodes(), {"Node"},
           [&](const std::string& id) { return Names{index.NodeName(id)}; });
+    if (!response.groups().empty()) {
+      out << std::exchange(gap, "") << "Groups, by the risk that they carry:\n";
+    }
     print(response.groups(), {"Group"}, [](const std::string& id) { return Names{id}; });
     if (response.left_out_as_noise() == 0) return;
-    out << AmountText(response.left_out_as_noise())
+    out << "\n"
+        << AmountText(response.left_out_as_noise())
         << absl::StrFormat(
-               " elements do not stand out from the noise; their gains may reach %.2g. A longer "
-               "--time-limit tells more apart, and --include-noise lists them.\n",
-               response.most_gain_left_out());
+               " elements do not stand out from the noise; their gains may reach %.2g.\n"
+               "%s tells more apart, and --include-noise lists them.\n",
+               response.most_gain_left_out(),
+               request_.samples() > 0 ? "A larger --samples"
+               : response.termination() == v1::TERMINATION_TARGET_REACHED
+                   ? "A smaller --relative-error"
+                   : "A longer --time-limit");
   }
 
   bool all_ = false;

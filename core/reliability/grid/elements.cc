@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/status.h"
+
 namespace sureflow::internal {
 
 bool IsGrid(const Network& network) {
@@ -10,6 +12,31 @@ bool IsGrid(const Network& network) {
     return ids.size() == 1 && network.node(ids[0]).kind == NodeKind::kGridTerminal;
   };
   return is_terminal(network.sources()) && is_terminal(network.sinks());
+}
+
+std::vector<std::string> UnusedOnThePlate(const Network& network, Physics physics) {
+  if (physics != Physics::kCopperPlate || (network.num_groups() == 0 && !network.has_states())) {
+    return {};
+  }
+  const RiskElements on_plate(network, physics);
+  const RiskElements on_grid(network, Physics::kTransport);
+  std::vector<std::string> groups;
+  std::vector<std::string> edges;
+  for (int i = 0; i < on_grid.size(); ++i) {
+    if (on_plate[i].present || !on_grid[i].present) continue;
+    const auto [kind, index] = on_grid[i].what;
+    if (kind == Named::kGroup) groups.push_back(network.name(GroupId(index)));
+    if (!on_grid[i].partial.empty()) edges.push_back(network.name(EdgeId(index)));
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [names, what] : {std::pair(&groups, "groups that hold no generator or load"),
+                                    std::pair(&edges, "partial states of branches")}) {
+    if (names->empty()) continue;
+    warnings.push_back(absl::StrFormat(
+        "%s play no part on the copper plate: %s%s", what, Quoted(names->front()),
+        names->size() > 1 ? absl::StrFormat(" and %d more", names->size() - 1) : ""));
+  }
+  return warnings;
 }
 
 double SumOf(std::span<const int> edges, const GridConditions& conditions) {

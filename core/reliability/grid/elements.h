@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "core/base/chance.h"
@@ -38,6 +39,9 @@ struct GridConditions {
 
 // Whether its only source is GEN and its only sink LOAD.
 bool IsGrid(const Network& network);
+
+// On the copper plate, a warning of the groups and partial states that concern only branches.
+std::vector<std::string> UnusedOnThePlate(const Network& network, Physics physics);
 
 // The sum of these edges' capacities.
 double SumOf(std::span<const int> edges, const GridConditions& conditions);

@@ -284,6 +284,17 @@ TEST(CopperPlateTest, RoundedTablesHoldTheExactFigures) {
   }
 }
 
+TEST(CopperPlateTest, WarnsOfGroupsAndStatesOfBranches) {
+  NetworkSpec spec = RingGrid(1);
+  spec.edges[1].states = spec.edges[2].states = spec.edges[9].states = {{10, 0.1}};
+  const Network network = MustCreate(spec);
+  const std::vector<std::string> expected = {
+      R"(groups that hold no generator or load play no part on the copper plate: "tower")",
+      R"(partial states of branches play no part on the copper plate: "L1" and 1 more)"};
+  EXPECT_EQ(Ask(network, Physics::kCopperPlate, {}).warnings, expected);
+  EXPECT_TRUE(Ask(network, Physics::kTransport, {}).warnings.empty());
+}
+
 TEST(CopperPlateTest, GroupsTooTangledForTablesAreStillHonoured) {
   NetworkSpec spec = ManyUnits(4, 0, 0.1);
   spec.demand = spec.edges[0].capacity;

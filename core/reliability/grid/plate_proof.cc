@@ -23,6 +23,12 @@ absl::Status TightenChances(const RiskBounds& risk, Estimate& holding, Estimate&
   return TightenBetween(failing, risk.least.holds.down, risk.most.holds.down);
 }
 
+// The shortfall is in units of `tick`.
+absl::Status TightenToPlate(const RiskBounds& risk, double tick, Figures& figures) {
+  SUREFLOW_RETURN_IF_ERROR(TightenChances(risk, figures.reliability, figures.unreliability));
+  return TightenBetween(figures.shortfall, risk.least.deficit / tick, risk.most.deficit / tick);
+}
+
 // The chance of holding with `working`, less that with `failed`, from the smaller pair of figures.
 double HoldsMoreOften(const Chance& working, const Chance& failed) {
   const bool by_failing = failed.down < working.up;
@@ -60,11 +66,6 @@ std::unique_ptr<CopperPlate> PlateFor(const RiskElements& elements, double deman
   return CopperPlate::Create(elements, demand, supply - demand, work, budget);
 }
 
-absl::Status TightenToPlate(const RiskBounds& risk, double tick, Figures& figures) {
-  SUREFLOW_RETURN_IF_ERROR(TightenChances(risk, figures.reliability, figures.unreliability));
-  return TightenBetween(figures.shortfall, risk.least.deficit / tick, risk.most.deficit / tick);
-}
-
 absl::Status ProveOnPlate(const RiskElements& elements, std::span<const Islanding> islandings,
                           double demand, double tick, const ReliabilityOptions& options,
                           const Budget& budget, Groundwork& work) {
@@ -86,12 +87,13 @@ absl::Status ProveOnPlate(const RiskElements& elements, std::span<const Islandin
     }
     if (plate->fixed().finest) break;
     const double exact = plate->fixed().exact_work;
-    const bool met =
-        precision.OfFigures(work.figures) <= 1 && precision.OfLinks(work.links, work.figures) <= 1;
+    const double distance =
+        std::max(precision.OfFigures(work.figures), precision.OfLinks(work.links, work.figures));
+    const bool met = distance <= 1;
     const bool quick =
         options.method != ReliabilityMethod::kBounds && passes * exact <= kExactPlateWork;
     if (met && !quick && options.method != ReliabilityMethod::kExact) break;
-    effort = met && std::isfinite(exact) ? exact : std::min(exact, 8 * effort);
+    effort = met && std::isfinite(exact) ? exact : std::min(exact, FinerBy(distance) * effort);
   }
   return absl::OkStatus();
 }
