@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -124,6 +125,21 @@ def test_ctrl_c_prints_the_best_answer_so_far(tmp_path: Path, remote: bool, term
     assert (asking.returncode, answer["termination"]) == (0, "TERMINATION_CANCELLED")
     assert answer["log_reliability"] < answer["log_reliability_bound"]
     assert len((tmp_path / "plan.csv").read_text().splitlines()) == 1 + len(answer["flows"]) > 1
+
+
+def test_a_second_ctrl_c_quits_though_the_server_is_frozen() -> None:
+    with Server() as server:
+        command = [str(BUILD / "sureflow"), "reliability", str(GRID), "--server", server.address]
+        command += ["--method", "plain-sample", "--relative-error", "1e-9", "--time-limit", "10m"]
+        with subprocess.Popen(
+            command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        ) as asking:
+            wait_until(lambda: cpu_seconds(server.process.pid) > 0.3, "the job to be under way")
+            server.process.send_signal(signal.SIGSTOP)
+            for _ in range(2):
+                asking.send_signal(signal.SIGINT)
+                time.sleep(0.4)
+            assert asking.wait(timeout=60) in (-signal.SIGINT, 1)
 
 
 def cpu_seconds(pid: int) -> float:

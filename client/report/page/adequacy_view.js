@@ -49,6 +49,9 @@ function adequacyView(model, response, request) {
 
   const digits = (unit) => (v) => amountText(Number(v.toPrecision(4)), unit);
   const share = lost.value > 0 && Math.min(1, response.generation_hours?.value / lost.value);
+  const risks = periods.map((period) => period.unreliability.value);
+  const peak = greatest(risks);
+  const isEven = periods.length > 1 && peak > 0 && risks.every((risk) => risk > 0.75 * peak);
   const isPlate = request.physics === "PHYSICS_COPPER_PLATE";
   return {
     ...chanceView(response, "Hours of lost load", lost),
@@ -57,7 +60,9 @@ function adequacyView(model, response, request) {
     lead: sentences(
       `Expect to lose load for ${roundText(lost.value)} of these ${plural(response.hours, "hour")}, with ${roundText(energy.value, energyUnit)} unserved.`,
       !isPlate && share > 0 && `Lack of generation causes ${shareText(share)} of those hours.`,
-      riskiest.length &&
+      isEven && "The risk is much the same in every period.",
+      !isEven &&
+        riskiest.length &&
         `The riskiest period is ${riskiest[0].name}, with a probability of ${oddsText(riskiest[0].unreliability.value)}.`,
     ),
     figures: [

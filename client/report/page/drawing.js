@@ -47,7 +47,14 @@ class Drawing {
     );
     if (!items) this.wholeScale = this.scale;
     else if (this.scale < 1.25 * this.wholeScale) return this.fit();
-    this.centre = [(left + right) / 2, (top + bottom) / 2];
+    if (!items) this.whole = [span("x"), span("y")];
+    // As near the middle as can be without showing empty space beyond the network's rim.
+    const room = [this.canvas.clientWidth - 130, this.canvas.clientHeight - 70];
+    this.centre = [(left + right) / 2, (top + bottom) / 2].map((middle, axis) => {
+      const [low, high] = this.whole[axis];
+      const half = Math.min(room[axis] / this.scale, high - low) / 2;
+      return Math.max(low + half, Math.min(middle, high - half));
+    });
     this.moved = Boolean(items);
     this.redraw();
   }

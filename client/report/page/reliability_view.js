@@ -90,6 +90,7 @@ function reliabilityView(model, response, request) {
       `The cause: ${parts.map((row) => `${shareText(row.share)} ${CAUSES[row.cause]}`).join(", ")}.`,
     best &&
       `Making ${titleOf(best.items[0])} safe would ${best.rank_settled ? "" : "probably "}gain most.`,
+    binding.length && `The rating of ${rowTitle(binding[0])} binds most often.`,
     riskiest && riskiestGroupText(riskiest),
   );
 

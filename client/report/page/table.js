@@ -24,7 +24,7 @@ function cellText({ value, text }, row) {
 function phrasesOf(text) {
   return text
     .split(/(\n|(?<= [–→]| at|,) | (?=and \d))/)
-    .map((part, i) => (i % 2 || part.length > 36 ? part : element("span", {}, part)));
+    .map((part, i) => (i % 2 ? part : element("span", {}, part)));
 }
 
 class Tables {
