@@ -139,7 +139,7 @@ def test_a_second_ctrl_c_quits_though_the_server_is_frozen() -> None:
             for _ in range(2):
                 asking.send_signal(signal.SIGINT)
                 time.sleep(0.4)
-            assert asking.wait(timeout=60) in (-signal.SIGINT, 1)
+            assert asking.wait(timeout=60) == -signal.SIGINT
 
 
 def cpu_seconds(pid: int) -> float:

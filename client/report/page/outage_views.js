@@ -17,9 +17,10 @@ function scopeText({ list, edges, branches_only: branchesOnly, shard }) {
   return branchesOnly && "Generators do not fail.";
 }
 
-// Three digits are enough to rank by, unless they are all nines.
-function briefLogText(log) {
-  return log > -0.01 || log < -700 ? logProbabilityText(log) : digitsText(Math.exp(log), 3);
+// Three digits are enough to rank by, and more where the `lower` end starts with nines.
+function briefLogText(log, lower = log) {
+  if (log < -700 || lower > -1e-12) return logProbabilityText(log);
+  return digitsText(Math.exp(log), Math.max(3, 2 + Math.floor(-Math.log10(-Math.expm1(lower)))));
 }
 
 function reliabilityAfterColumn() {
@@ -29,7 +30,8 @@ function reliabilityAfterColumn() {
     if (ends(row)[0] === -Infinity && ends(row)[1] === 0) return "not reached";
     if (ends(row)[1] === 0 && row.method === "METHOD_BOUNDS") return `≥ ${briefLogText(log)}`;
     return (
-      (row.method === "METHOD_SAMPLED" ? "≈ " : "") + rangeText(...ends(row).map(briefLogText))
+      (row.method === "METHOD_SAMPLED" ? "≈ " : "") +
+      rangeText(...ends(row).map((end) => briefLogText(end, ends(row)[0])))
     );
   };
   return column("Reliability after", (row) => row.log_reliability_after, text, {

@@ -24,7 +24,9 @@ function cellText({ value, text }, row) {
 function phrasesOf(text) {
   return text
     .split(/(\n|(?<= [–→]| at|,) | (?=and \d))/)
-    .map((part, i) => (i % 2 ? part : element("span", {}, part)));
+    .map((part, i) =>
+      i % 2 ? part : element("span", { className: part.length <= 18 ? "short" : "" }, part),
+    );
 }
 
 class Tables {
