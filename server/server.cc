@@ -1,5 +1,7 @@
 #include "server/server.h"
 
+#include <pthread.h>
+
 #include <algorithm>
 #include <climits>
 #include <system_error>
@@ -37,11 +39,38 @@ std::shared_ptr<grpc::ServerCredentials> Credentials(const TlsOptions& tls) {
   return grpc::SslServerCredentials(options);
 }
 
+// Under a limit on address space, the threads that start within its scope get small stacks. gRPC
+// starts more threads the more CPUs the machine has, and none of them goes deep.
+class SmallStacks {
+ public:
+  SmallStacks() {
+    if (!Allowance::OfThisProcess().address_space) return;
+    usual_ = Exchange(size_t{1} << 20);
+  }
+  ~SmallStacks() {
+    if (usual_ > 0) Exchange(usual_);
+  }
+
+ private:
+  static size_t Exchange(size_t bytes) {
+    pthread_attr_t defaults;
+    if (pthread_getattr_default_np(&defaults) != 0) return 0;
+    size_t before = 0;
+    pthread_attr_getstacksize(&defaults, &before);
+    pthread_attr_setstacksize(&defaults, bytes);
+    pthread_setattr_default_np(&defaults);
+    pthread_attr_destroy(&defaults);
+    return before;
+  }
+
+  size_t usual_ = 0;
+};
+
 // gRPC aborts or hangs if it cannot start its threads, so as many are tried first. It has a pool of
-// one for each of the machine's CPUs, half as many for callbacks, and about six more.
+// one for each of the machine's CPUs, half as many for callbacks, and about seven more.
 bool GrpcCanStart() {
   const int cpus = std::clamp<int>(std::thread::hardware_concurrency(), 2, 32);
-  const int threads = cpus + std::max(cpus / 2, 2) + 6;
+  const int threads = cpus + std::max(cpus / 2, 2) + 7;
   bool has_room = false;
   RunOnThreads(1 + threads, [&](int worker) {
     if (worker == 0) has_room = HasRoomFor(0);
@@ -87,6 +116,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   const Refusable in_grpc(false);
   try {
     std::unique_ptr<Server> server(new Server(std::move(options)));
+    const SmallStacks small_stacks;
     if (!GrpcCanStart()) return CannotStart();
     SUREFLOW_RETURN_IF_ERROR(server->Listen());
     SUREFLOW_RETURN_IF_ERROR(server->ListenForHealthChecks());
