@@ -159,7 +159,7 @@ class TestPython:
             self.SOURCE,
             tmp_path / "src",
             ("sureflow/__init__.py", '    "table",\n', ""),
-            ("sureflow/_client.py", "retries: int = 4", "retries: int = 5"),
+            ("sureflow/_connection.py", "RETRIES = 4", "RETRIES = 5"),
             ("sureflow/options.py", "    alternatives: int", "    plans: int"),
             ("sureflow/errors.py", "(SureflowError, ValueError)", "(SureflowError)"),
         )
