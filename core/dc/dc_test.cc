@@ -187,6 +187,8 @@ TEST(DcGridTest, NamesWhatMakesAGridUnsolvable) {
   holds(FaultWith({BranchSpec("L1", "a", "b", 10, NAN)}), "reactance is");
   holds(FaultWith({line, BranchSpec("L2", "a", "b", 10, -0.1)}), "no single solution");
   EdgeSpec shifted = BranchSpec("L2", "a", "b", 10, 0);
+  shifted.phase_shift = 1e15;
+  holds(FaultWith({shifted}), "phase_shift is");
   shifted.phase_shift = 3;
   holds(FaultWith({BranchSpec("L1", "a", "b", 10, 0), shifted}), "no single solution");
 }

@@ -13,6 +13,10 @@ namespace {
 
 // A smaller reactance costs more digits in the factors than it changes in the flows.
 constexpr double kLeastReactance = 1e-8;
+// Beyond these, doubles no longer hold a flow to kPowerMargin.
+constexpr double kGreatestPower = 1e8;
+constexpr double kGreatestShift = 360;
+constexpr double kGreatestReactance = 1e20;
 constexpr double kHundredthsOfARadianPerDegree = 100 * std::numbers::pi / 180;
 
 class GridBuilder {
@@ -53,9 +57,9 @@ class GridBuilder {
         return BadInput("node %s %s, which has no meaning under DC; leave that out",
                         Quoted(node.id), node.no_transit ? "forbids transit" : "has a capacity");
       }
-      if (!std::isfinite(node.shunt)) {
-        return BadInput("node %s: shunt is %s; use a finite number of MW", Quoted(node.id),
-                        Decimal(node.shunt));
+      if (!(std::abs(node.shunt) <= kGreatestPower)) {
+        return BadInput("node %s: shunt is %s; use at most %g MW either way", Quoted(node.id),
+                        Decimal(node.shunt), kGreatestPower);
       }
       grid_.bus_of_node[v] = grid_.num_buses();
       grid_.buses.push_back({NodeId{v}, node.shunt, node.reference});
@@ -86,8 +90,9 @@ class GridBuilder {
       grid_.units.push_back(
           {id, to, std::max(stated.minimum, 0.0), capacity, stated.scheduled.value_or(0)});
     } else {
-      if (!std::isfinite(capacity)) {
-        return BadInput("load %s is unlimited; under DC give it a size in MW", Quoted(stated.id));
+      if (capacity > kGreatestPower) {
+        return BadInput("load %s is %s MW; under DC give it a size of at most %g",
+                        Quoted(stated.id), Decimal(capacity), kGreatestPower);
       }
       const double sign = from >= 0 ? 1 : -1;
       place = {DcGrid::Part::kLoad, static_cast<int>(grid_.loads.size())};
@@ -103,10 +108,11 @@ class GridBuilder {
                     Quoted(edge.id));
   }
 
-  static absl::Status CheckFinite(const EdgeSpec& edge, const char* field, double value) {
-    if (std::isfinite(value)) return absl::OkStatus();
-    return BadInput("edge %s: %s is %s; use a finite number", Quoted(edge.id), field,
-                    Decimal(value));
+  static absl::Status CheckSize(const EdgeSpec& edge, const char* field, double value,
+                                double most) {
+    if (std::abs(value) <= most) return absl::OkStatus();
+    return BadInput("edge %s: %s is %s; use a number from %g to %g", Quoted(edge.id), field,
+                    Decimal(value), -most, most);
   }
 
   static absl::Status CheckInjection(const EdgeSpec& edge, int from, int to) {
@@ -119,8 +125,9 @@ class GridBuilder {
           Quoted(edge.id), Quoted(edge.from), Quoted(edge.to));
     }
     SUREFLOW_RETURN_IF_ERROR(CheckCapacity(edge));
-    SUREFLOW_RETURN_IF_ERROR(CheckFinite(edge, "scheduled", edge.scheduled.value_or(0)));
-    return CheckFinite(edge, "minimum", edge.minimum);
+    SUREFLOW_RETURN_IF_ERROR(
+        CheckSize(edge, "scheduled", edge.scheduled.value_or(0), kGreatestPower));
+    return CheckSize(edge, "minimum", edge.minimum, kGreatestPower);
   }
 
   absl::Status AddBranch(EdgeId id, const EdgeSpec& edge, int from, int to) {
@@ -138,8 +145,8 @@ class GridBuilder {
     }
     const double reactance = edge.reactance.value_or(0);
     SUREFLOW_RETURN_IF_ERROR(CheckCapacity(edge));
-    SUREFLOW_RETURN_IF_ERROR(CheckFinite(edge, "reactance", reactance));
-    SUREFLOW_RETURN_IF_ERROR(CheckFinite(edge, "phase_shift", edge.phase_shift));
+    SUREFLOW_RETURN_IF_ERROR(CheckSize(edge, "reactance", reactance, kGreatestReactance));
+    SUREFLOW_RETURN_IF_ERROR(CheckSize(edge, "phase_shift", edge.phase_shift, kGreatestShift));
     const double emergency = edge.emergency_capacity.value_or(*edge.capacity);
     if (!(emergency >= 0)) {
       return BadInput("edge %s: emergency_capacity is %s; use 0 or more, or leave it out",
