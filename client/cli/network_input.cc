@@ -69,7 +69,7 @@ absl::Status NetworkInput::Given::ReadTables(v1::ImportNetworkRequest& request) 
   SUREFLOW_RETURN_IF_ERROR(nodes.paths.empty() && nodes.sheets.empty()
                                ? nodes.SetColumns(*request.mutable_node_attributes())
                                : read(nodes, [&] { return request.mutable_nodes(); }));
-  const absl::Status status = read(outages, [&] {
+  absl::Status status = read(outages, [&] {
     return request.has_outages() ? request.add_more_outages() : request.mutable_outages();
   });
   if (!status.ok()) {

@@ -123,7 +123,8 @@ bool LooksLikeEdgeList(std::string_view text, Reading& reading) {
   Lines lines(text);
   for (std::string_view line; edges.size() < kLinesTried && lines.Next(line);) {
     reading.Poll();
-    if (IsEdgeListComment(line = Trim(line))) continue;
+    line = Trim(line);
+    if (IsEdgeListComment(line)) continue;
     if (line.size() > kLongestLineTried) return false;
     if (delimiter == 0) delimiter = EdgeDelimiter(line);
     const EdgeLine& edge = edges.emplace_back(SplitEdgeLine(line, delimiter));
@@ -167,7 +168,8 @@ NetworkSpec ReadEdgeList(std::string_view text, Reading& reading) {
   Lines lines(text);
   for (std::string_view line; lines.Next(line);) {
     reading.Poll();
-    if (IsEdgeListComment(line = Trim(line))) continue;
+    line = Trim(line);
+    if (IsEdgeListComment(line)) continue;
     reading.Limit(lines.number(), line.size(), kMaxTableColumns, "bytes in one line");
     if (delimiter == 0) delimiter = EdgeDelimiter(line);
     const EdgeLine edge = SplitEdgeLine(line, delimiter);

@@ -116,7 +116,7 @@ class NodeLinkReader final : public nlohmann::json_sax<nlohmann::json> {
     if (AtAttribute()) {
       Set(path_.back().key, text);
     } else if (List() != nullptr) {
-      reading_.Hold(sizeof text + text.size());
+      reading_.Hold(sizeof(std::string) + text.size());
       parts_.push_back(text);
     } else if (path_.size() == 1 && path_[0].key == "directed") {
       if (!IsOneOf(text, "true false")) {

@@ -157,7 +157,7 @@ class Workbook::SheetReader {
     auto row = rows_.find(first.row);
     if (row == rows_.end() || first.column == 0 || first.column > row->second.size()) return;
     const std::string text = row->second[first.column - 1];
-    while (++row != rows_.end() && row->first <= last.row) {
+    for (++row; row != rows_.end() && row->first <= last.row; ++row) {
       reading_.Poll();
       Set({first.column, row->first}, text);
     }

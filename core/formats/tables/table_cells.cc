@@ -225,9 +225,9 @@ std::optional<double> Table::Share(int row, Field field) {
 }
 
 std::optional<double> Table::Hours(int row, Field field) {
-  if (const std::optional<double> hours = ClockHours(Text(row, field))) {
-    const bool minutes_first = Lower(unit(field)).starts_with("m") && Contains(unit(field), ":");
-    return minutes_first ? *hours / 60 : hours;
+  if (const std::optional<double> hours = ClockHours(Text(row, field));
+      hours && (unit(field).empty() || Lower(unit(field)).starts_with('h'))) {
+    return hours;
   }
   const std::optional<double> value = NonNegative(row, field);
   if (!value) return std::nullopt;
