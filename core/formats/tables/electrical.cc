@@ -20,6 +20,11 @@ std::vector<Field> ElectricalNodeFields() { return {Field::kReference, Field::kS
 
 ElectricalReader::ElectricalReader(Table& table, NetworkSpec& spec, Reading& reading)
     : table_(table), spec_(spec), reading_(reading) {
+  // Reactances on 100 MVA give a grid's powers their unit.
+  if (spec.unit.empty() && table.Has(Field::kReactance) && !table.column(Field::kReactance).loose &&
+      std::ranges::count(spec.edges, kGenerationNode, &EdgeSpec::from) > 0) {
+    spec.unit = "MW";
+  }
   const std::optional<Unit> unit = UnitNamed(spec.unit);
   if (table.Has(Field::kReactance) && unit && unit->measure != Measure::kPower) {
     spec.electrical_faults.push_back(

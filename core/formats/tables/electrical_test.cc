@@ -51,6 +51,11 @@ TEST(ElectricalTableTest, ABadDelayLeavesThemAllUnread) {
   EXPECT_TRUE(Says(imported, "line 3: \"delay\" is \"often\""));
 }
 
+TEST(ElectricalTableTest, AGridWithReactancesIsInMegawatts) {
+  EXPECT_EQ(Read(Import("from,to,reactance\nGEN,a,\na,b,0.1\nb,LOAD,")).spec.unit, "MW");
+  EXPECT_EQ(Read(Import("from,to\nGEN,a\na,LOAD")).spec.unit, "");
+}
+
 TEST(ElectricalTableTest, ACoordinateIsNoReactance) {
   EXPECT_FALSE(Read(Import("from,to,x,y\na,b,1,2")).spec.edges.at(0).reactance);
   EXPECT_TRUE(Says(Read(Import("from,to,r,x\na,b,1,2")), "\"x\" is taken as the reactance"));

@@ -52,8 +52,8 @@ PeriodHeading Understand(const std::string& cell, Names& names, Reading& reading
     return true;
   };
   const auto& chosen = reading.file().columns;
-  const auto choice = std::ranges::find_if(chosen, [&](const auto& pair) {
-    return !pair.second.empty() && (pair.second == cell || pair.second == bare);
+  const auto choice = std::ranges::find_if(chosen, [&, name = bare](const auto& pair) {
+    return !pair.second.empty() && (pair.second == cell || pair.second == name);
   });
   const bool was_chosen = choice != chosen.end();
   const std::string key = KeyOf(was_chosen ? std::string_view(choice->first) : bare);

@@ -257,7 +257,6 @@ class PeriodReader {
       const int i = heading.element.index;
       if (heading.element.kind == Named::kEdge) {
         column.edge = EdgeIdOf(spec_.edges[i], i);
-        if (spec_.edges[i].out_of_service) out_of_service_.Add(heading.text);
       } else {
         column.node = spec_.nodes[i].id;
         of_nodes_.Add(heading.text);
@@ -283,10 +282,6 @@ class PeriodReader {
           "generator there, write that one's id",
           file, of_nodes_.Of("column is", "columns are"));
     }
-    if (out_of_service_) {
-      reading_.Warn("%s: %s for an edge that is out of service, and stays so", file,
-                    out_of_service_.Of("column is", "columns are"));
-    }
   }
 
   std::string_view text_;
@@ -302,7 +297,6 @@ class PeriodReader {
   int first_empty_line_ = 0;
   Tally like_shares_;
   Tally of_nodes_;
-  Tally out_of_service_;
 };
 
 }  // namespace
