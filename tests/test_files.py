@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -126,3 +127,20 @@ def test_candidates_come_in_the_unit_of_the_network(tmp_path: Path) -> None:
     network = "from,to,Rating (MW),probability,directed\na,b,5,0.9,false\n"
     done = run("design", "-", "--candidates", tmp_path / "new.csv", text=network)
     assert 'capacities are in "Gbps", and those of the network in "MW"' in done.stderr
+
+
+def test_the_tables_in_the_manual_are_read() -> None:
+    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    grid = EXAMPLES / "grid.csv"
+    commands: dict[str, list[object]] = {
+        "id,from": ["info", "-"],
+        "from,to": ["info", "-"],
+        "group,id": ["info", grid, "--groups", "-"],
+        "id,capacity": ["info", grid, "--states", "-"],
+        "time,load_factor": ["adequacy", grid, "--physics", "copper-plate", "--periods", "-"],
+    }
+    tables = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
+    assert len(tables) == len(commands)
+    for table in tables:
+        command = commands[",".join(table.split("\n")[0].split(",")[:2])]
+        assert answer(*command, text=table)["warnings"] == []

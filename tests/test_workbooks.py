@@ -10,11 +10,13 @@ from typing import Any
 
 import openpyxl
 import pytest
-from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from test_files import EXAMPLES, FIXTURES, answer, run
 
 GRID = EXAMPLES / "grid.csv"
-LINES = [["From", "To", "Rating (MW)", "Availability (%)"], ["a", "b", 1.234, 99.5]]
+LINES: list[list[Any]] = [
+    ["From", "To", "Rating (MW)", "Availability (%)"],
+    ["a", "b", 1.234, 99.5],
+]
 
 
 def workbook(**sheets: list[list[Any]]) -> Any:
@@ -103,7 +105,7 @@ def test_periods_keep_their_dates(tmp_path: Path, from_1904: bool) -> None:
     hours = [[datetime.datetime(2026, 1, 12, hour), 0.875] for hour in (0, 1, 2, 4)]
     book = workbook(Week=[["time", "load_factor"], *hours])
     if from_1904:
-        book.epoch = CALENDAR_MAC_1904
+        book.epoch = datetime.datetime(1904, 1, 1)
     periods = ["--periods", saved(book, tmp_path), "--physics", "copper-plate"]
     year = answer("adequacy", GRID, *periods)
     assert year["periods"][0]["name"] == "2026-01-12 00:00"

@@ -32,6 +32,13 @@ TEST(NoLimitTest, OneThatCouldLimitTheFlowIsNot) {
   EXPECT_TRUE(Network::Create(spec).ok());
 }
 
+TEST(CornerCasesTest, DustBesideOrdinaryCapacitiesIsRounded) {
+  const auto network = Network::Create(PathOf(68450.06, 1.234e-11));
+  ASSERT_TRUE(network.ok()) << network.status();
+  EXPECT_EQ(network->scale().ToValue(network->edges()[0].capacity), 68450.06);
+  EXPECT_TRUE(network->warnings().at(0).starts_with("capacities were rounded down"));
+}
+
 TEST(CornerCasesTest, AnEdgeThatIsAlwaysDeratedHasItsBestState) {
   NetworkSpec spec = PathOf(10, 10);
   spec.edges[0].states = {{7, 0.6}, {9, 0}, {3, 0.3}};

@@ -29,6 +29,8 @@ std::optional<Scale> Scale::For(std::span<const double> values) {
   }
   Scale scale(std::min(most, enough));
   scale.rounded_ = true;
+  // With six decimals, only dust such as a wind farm's 1e-9 MW can lose its digits.
+  if (most >= 6) return scale;
   const auto survives = [&](double value) {
     return scale.IsWhole(value) || scale.Scaled(value) >= 1000;
   };

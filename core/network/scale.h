@@ -20,7 +20,7 @@ class Scale {
 
   // The coarsest scale on which all of `values` (finite, at least 0) are whole. If there is none,
   // one that keeps six decimals and six digits of the smallest, as far as their sum allows.
-  // Returns nullopt if the sum is so large that rounding would change a value by 0.1 %.
+  // Returns nullopt if the sum leaves under six decimals, and a value would change by 0.1 %.
   static std::optional<Scale> For(std::span<const double> values);
 
   // Rounds down, so that a flow never exceeds a stated capacity. Infinity gives kUnlimited.
