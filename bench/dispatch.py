@@ -97,9 +97,9 @@ class HighsDispatch:
             violated = np.flatnonzero(excess.max(axis=1) > MARGIN)
             if len(violated) == 0 and (whole or not self.choices):
                 return weight
-            for outage in violated:
+            for outage in map(int, violated):
                 line = int(excess[outage].argmax())
-                self._add_row(int(outage), line, float(np.sign(after[outage, line])), whole)
+                self._add_row(outage, line, float(np.sign(after[outage, line])), whole)
             if len(violated) == 0:
                 whole = True
                 for column in self.choices.values():

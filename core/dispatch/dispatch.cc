@@ -28,6 +28,10 @@ absl::Status CheckOptions(const DispatchOptions& options) {
     return BadInput("`target_log_reliability` is %s; use a finite number, at most 0",
                     Decimal(*target));
   }
+  if (!(options.tolerance >= 0 && options.tolerance < 1)) {
+    return BadInput("`tolerance` is %s; use a share from 0 to below 1, such as 0.01",
+                    Decimal(options.tolerance));
+  }
   if (options.most_moved && !(*options.most_moved >= 0)) {
     return BadInput("`most_moved` is %s; use 0 MW or more", Decimal(*options.most_moved));
   }
@@ -140,7 +144,8 @@ class DispatchJob {
       progress_(
           {.phase = "dispatching", .figure = Estimate{found, found, -(fixed_weight_ + bound)}});
     }
-    return (options_.beta && weight - bound <= -std::log(*options_.beta)) ||
+    return weight - bound < options_.tolerance * weight ||
+           (options_.beta && weight - bound <= -std::log(*options_.beta)) ||
            (options_.target_log_reliability && found >= *options_.target_log_reliability);
   }
 

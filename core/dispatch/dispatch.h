@@ -25,6 +25,7 @@ struct DispatchOptions {
   // reliability; with both, whichever comes first.
   std::optional<double> beta;
   std::optional<double> target_log_reliability;
+  double tolerance = 0;  // Or once this share of the weight that a dispatch can change is open.
   std::optional<double> most_moved;
   bool emergency_ratings = false;       // They apply after an outage.
   std::vector<std::string> edges;       // The branches, nodes and groups that may fail; empty: all.

@@ -250,6 +250,8 @@ TEST(DispatchTest, AStoppedSearchHasAValidPlanAndATrueBound) {
     EXPECT_LE(early->log_reliability, best.log_reliability + 1e-12);
     EXPECT_GE(early->log_reliability_bound, best.log_reliability - 1e-12);
   }
+  const DispatchAnswer close = *SolveDispatch(network, {.tolerance = 0.9}, {});
+  EXPECT_LE(close.log_reliability_bound - close.log_reliability, -0.9 * close.log_reliability);
   const DispatchAnswer rough = *SolveDispatch(network, {.beta = 1e-3}, {});
   EXPECT_EQ(rough.termination, Termination::kTargetReached);
   EXPECT_LT(rough.log_reliability, best.log_reliability);

@@ -59,7 +59,7 @@ std::optional<std::vector<Violation>> DispatchSearch::ScreenAndOffer(
   std::vector<int> others;
   std::ranges::copy_if(security_.open_events(), std::back_inserter(others),
                        [&](int event) { return !suspected_[event]; });
-  const auto more = security_.Screen(others, injections, flows, kPowerMargin, budget_);
+  auto more = security_.Screen(others, injections, flows, kPowerMargin, budget_);
   if (!more) return more;
   ++screens_;
   for (const Violation& found : *more) {

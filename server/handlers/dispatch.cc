@@ -98,6 +98,7 @@ absl::StatusOr<v1::SolveResponse> AnswerDispatch(const v1::SolveRequest& request
                           .target_log_reliability = common.target_log_reliability,
                           .emergency_ratings = request.emergency_ratings(),
                           .edges = {request.edges().begin(), request.edges().end()}};
+  options.tolerance = common.tolerance;
   if (request.has_most_moved()) options.most_moved = request.most_moved();
   for (const v1::ListedContingency& listed : request.list()) {
     options.list.push_back(FromProto(listed));

@@ -29,6 +29,7 @@ SolveAlgorithm AlgorithmOf(v1::SolveAlgorithm algorithm) {
 absl::StatusOr<SolveOptions> OptionsOf(const v1::SolveRequest& request) {
   SolveOptions options = {.algorithm = AlgorithmOf(request.algorithm()),
                           .alternatives = request.alternatives()};
+  options.tolerance = request.tolerance();
   if (request.has_beta()) options.beta = request.beta();
   if (request.has_target_log_reliability()) {
     options.target_log_reliability = request.target_log_reliability();

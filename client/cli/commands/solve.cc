@@ -18,6 +18,9 @@ class SolveCommand final : public Question<v1::SolveRequest, v1::SolveResponse> 
                  "Stop once proved to have this share of the best reliability (auto and spea-p; "
                  "spea-p's default: 0.95)",
                  [this](double beta) { request_.set_beta(beta); });
+    flags.Number("--tolerance",
+                 "Stop once only this share of the log reliability is open, such as 0.01",
+                 [this](double share) { request_.set_tolerance(share); });
     flags.Number("--target", "Stop at this reliability (auto and spea-p)", Into(target_));
     flags.Number("--log-target", "The same as a natural logarithm", Into(log_target_));
     flags.Integer("--alternatives", "List this many plans, the best included", 0,
