@@ -14,12 +14,13 @@
 
 namespace sureflow::cli {
 
-// "310 MW: D7, D8, D12 and 4 more", or nothing if no load is cut off.
-inline std::string CutOffText(const v1::CutOffLoads& cut_off, const std::string& unit) {
+// "310 MW at Larkhill, Skerry and 4 more", or nothing if no load is cut off.
+inline std::string CutOffText(const v1::CutOffLoads& cut_off, const std::string& unit,
+                              const NetworkIndex& index) {
   if (cut_off.count() == 0) return "";
-  const int named = std::min(cut_off.loads_size(), 3);
-  std::string text = AmountText(cut_off.total(), unit);
-  for (int i = 0; i < named; ++i) text += (i == 0 ? ": " : ", ") + cut_off.loads(i);
+  const int named = std::min(cut_off.loads_size(), 2);
+  std::string text = AmountText(cut_off.total(), unit.empty() ? "MW" : unit);
+  for (int i = 0; i < named; ++i) text += (i == 0 ? " at " : ", ") + index.From(cut_off.loads(i));
   if (cut_off.count() > named) text += " and " + std::to_string(cut_off.count() - named) + " more";
   return text;
 }
@@ -32,9 +33,10 @@ inline std::string BindingText(const NetworkIndex::Ids& binding, const NetworkIn
                              : first + " and " + std::to_string(binding.size() - 1) + " more";
 }
 
-// Under DC a flow has digits that no one needs.
+// Under DC a flow has digits that no one needs, but a small one must not read as none.
 inline std::string FlowText(double flow, v1::Physics physics, std::string_view unit = {}) {
-  return AmountText(physics == v1::PHYSICS_DC ? std::round(flow * 1000) / 1000 : flow, unit);
+  const double steps = std::abs(flow) < 1 ? 10'000 : 10;
+  return AmountText(physics == v1::PHYSICS_DC ? std::round(flow * steps) / steps : flow, unit);
 }
 
 template <typename Rows>

@@ -4,10 +4,12 @@
 #include <atomic>
 #include <limits>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <utility>
 
 #include "core/base/parallel.h"
+#include "core/contingencies/detours.h"
 #include "core/flow/repair.h"
 #include "core/outages/failures.h"
 
@@ -24,6 +26,7 @@ struct Search {
   int shard_index = 0;
   int shard_count = 1;
   std::vector<int> place;  // Of each element among the first branches; only with shards.
+  std::optional<internal::Detours> detours;
 
   // A set belongs to the shard of its earliest first branch.
   bool InShard(size_t branch) const { return branch % shard_count == shard_index; }
@@ -38,7 +41,8 @@ struct Search {
   }
 };
 
-// A link or a group that may fail next, with the flow that it carries.
+// A link or a group that may fail next, with the flow that it carries. For the last of a set,
+// that may be any bound on what its failure adds.
 struct Branch {
   Amount flow;
   int link;
@@ -52,7 +56,10 @@ class Explorer {
         poll_(budget, 4),
         repair_(search.problem, budget),
         checker_(search.problem, budget),
-        closed_(internal::NumElements(graph())) {}
+        closed_(internal::NumElements(graph())),
+        intact_(repair_.mark()) {
+    if (search.detours) detours_.emplace(*search.detours);
+  }
 
   int64_t examined() const { return examined_; }
   bool stopped() { return poll_.Expired() || repair_.interrupted() || checker_.interrupted(); }
@@ -121,9 +128,23 @@ class Explorer {
  private:
   const FlowGraph& graph() const { return search_.problem.graph; }
 
+  // Branches(1), less those whose detours show that they would add too little.
+  std::vector<Branch> LastBranches() {
+    std::vector<Branch> branches;
+    const double factor = Factor();
+    const double needed = search_.worst.least() / (factor * search_.largest_factor) * (1 - 1e-12);
+    const double least = needed - static_cast<double>(search_.problem.demand - repair_.value());
+    for (const auto [most, link] : detours_->Costs(repair_, intact_, least)) {
+      if (!closed_[link] && search_.worst.Admits(Ceiling(factor * search_.Factor(link), most))) {
+        branches.push_back({most, link});
+      }
+    }
+    return branches;
+  }
+
   // NOLINTNEXTLINE(misc-no-recursion)
   void TakeAll(int room) {
-    const std::vector<Branch> branches = Branches(room);
+    const std::vector<Branch> branches = room == 1 && detours_ ? LastBranches() : Branches(room);
     for (size_t i = 0; i < branches.size() && !stopped(); ++i) {
       Take(std::span(branches).subspan(i), room);
       closed_[branches[i].link] = true;
@@ -173,26 +194,45 @@ class Explorer {
   FlowRepair checker_;        // Stays at the intact network between uses.
   std::vector<bool> closed_;  // Earlier branches: every set with one of them is dealt with.
   std::vector<int> failed_;
+  FlowRepair::Mark intact_;
+  std::optional<internal::Detours::Reader> detours_;
   int64_t examined_ = 0;
 };
+
+// Extends the worst sets of `size` by one link, which fills the list early.
+void ExtendWorst(Search& search, int size, const Budget& budget, int64_t& examined) {
+  constexpr size_t kMostExtended = 32;  // More fills it sooner, and repeats more of the search.
+  std::vector<FailureSet> seeds = search.worst.Sorted();
+  std::erase_if(seeds, [&](const FailureSet& set) { return set.size != size; });
+  seeds.resize(std::min(seeds.size(), kMostExtended));
+  if (seeds.empty()) return;
+  Explorer explorer(search, budget);
+  for (const FailureSet& seed : seeds) explorer.Extend(seed);
+  examined += explorer.examined();
+}
+
+// Finds the detours of the branches that the search of `order` would take as the list stands.
+void FindDetours(Search& search, const Explorer& root, std::span<const Branch> branches, int order,
+                 const Budget& budget) {
+  std::vector<int> wanted;
+  for (size_t i = 0; i < branches.size(); ++i) {
+    if (search.worst.Admits(root.Bound(branches.subspan(i), order))) {
+      wanted.push_back(branches[i].link);
+    }
+  }
+  search.detours.emplace(search.problem, search.candidates, wanted, budget.WithShareOfTime(0.5));
+}
 
 // Searches the sets of up to `order` links, and returns how many of `branches`, from the first on,
 // it has finished.
 size_t SearchOrder(Search& search, std::span<const Branch> branches, int order,
                    const Budget& budget, const ProgressSink& progress, int64_t& examined) {
-  constexpr int kMostExtended = 4;
-  std::vector<FailureSet> seeds = search.worst.Sorted();
-  std::erase_if(seeds, [&](const FailureSet& set) { return set.size != order - 1; });
-  seeds.resize(std::min<size_t>(seeds.size(), kMostExtended));
-
   const std::string phase = "order " + std::to_string(order);
-  std::atomic<size_t> next_seed = 0;
   std::atomic<size_t> next = 0;
   std::mutex mutex;
   size_t finished = branches.size();
   RunOnThreads(std::min(budget.threads(), static_cast<int>(branches.size())), [&](int worker) {
     Explorer explorer(search, budget);
-    for (size_t i = next_seed++; i < seeds.size(); i = next_seed++) explorer.Extend(seeds[i]);
     size_t closed = 0;
     size_t i = next++;
     for (; i < branches.size(); i = next++) {
@@ -232,6 +272,8 @@ SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<in
   SetSearchResult result;
   size_t finished = 0;
   for (int order = 1; order <= options.order && !budget.Expired(); ++order) {
+    if (order == 2) FindDetours(search, root, branches, options.order, budget);
+    ExtendWorst(search, order - 1, budget, result.sets_examined);
     const size_t reached =
         SearchOrder(search, branches, order, budget, progress, result.sets_examined);
     if (order == options.order) finished = reached;

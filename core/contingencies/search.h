@@ -3,7 +3,8 @@
 // Method: a set that lowers the flow holds a link that any given maximum flow uses, and it costs no
 //         more than its links carry. So the search branches on the links in order of falling flow,
 //         repairs the flow, and drops a branch once all that could still be lost is too little for
-//         the list. It searches single failures first, then pairs, then triples, and starts each
+//         the list. For a set's last link, detours.h gives a far lower bound than its flow.
+//         It searches single failures first, then pairs, then triples, and starts each
 //         order by extending the worst sets so far, which fills the list early.
 // Cost:   O(m^k) repairs at worst for order k, and O(n + m) memory for each thread.
 #pragma once

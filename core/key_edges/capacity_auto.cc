@@ -12,8 +12,9 @@ namespace {
 
 class CapacityAuto final : public internal::CapacityMethod {
  public:
-  CapacityAuto(const FlowProblem& problem, std::span<const EdgeLoss> losses, uint64_t seed)
-      : CapacityMethod(problem.demand, losses, seed), problem_(problem) {}
+  CapacityAuto(const FlowProblem& problem, std::span<const EdgeLoss> losses, uint64_t seed,
+               double tolerance)
+      : CapacityMethod(problem.demand, losses, seed, tolerance), problem_(problem) {}
 
   void Screen(std::span<EdgeLoss> losses, const Budget& budget) override {
     if (!std::exchange(screened_, true)) BoundByRepair(problem_, losses, budget);
@@ -41,8 +42,9 @@ class CapacityAuto final : public internal::CapacityMethod {
 }  // namespace
 
 std::unique_ptr<Evaluator> MakeCapacityAuto(const FlowProblem& problem,
-                                            std::span<const EdgeLoss> losses, uint64_t seed) {
-  return std::make_unique<CapacityAuto>(problem, losses, seed);
+                                            std::span<const EdgeLoss> losses, uint64_t seed,
+                                            double tolerance) {
+  return std::make_unique<CapacityAuto>(problem, losses, seed, tolerance);
 }
 
 }  // namespace sureflow

@@ -16,6 +16,7 @@ namespace sureflow {
 
 // `problem` must outlive the evaluator. `losses` are those that it will be asked about.
 std::unique_ptr<Evaluator> MakeCapacityAuto(const FlowProblem& problem,
-                                            std::span<const EdgeLoss> losses, uint64_t seed);
+                                            std::span<const EdgeLoss> losses, uint64_t seed,
+                                            double tolerance = 0);
 
 }  // namespace sureflow

@@ -20,8 +20,9 @@ void NarrowByLinks(Method method, std::span<const LinkFigures> links,
 
 }  // namespace
 
-CapacityMethod::CapacityMethod(Amount flow, std::span<const EdgeLoss> losses, uint64_t seed)
-    : flow_(flow), seed_(seed) {
+CapacityMethod::CapacityMethod(Amount flow, std::span<const EdgeLoss> losses, uint64_t seed,
+                               double tolerance)
+    : flow_(flow), seed_(seed), tolerance_(tolerance) {
   for (const EdgeLoss& loss : losses) {
     if (loss.flow_after != flow) continue;
     judges_groups_ = judges_groups_ || loss.group;
@@ -39,6 +40,7 @@ void CapacityMethod::Screen(std::span<EdgeLoss> losses, const Budget& /*budget*/
 }
 
 Evaluation CapacityMethod::Evaluate(const EdgeLoss* loss, const Budget& budget) {
+  if (tolerance_ > 0) return Try(loss, ReliabilityMethod::kAuto, budget);
   Evaluation result = Try(loss, ReliabilityMethod::kExact, budget.WithShareOfTime(kExactShare));
   const LogReliability& figure = result.figure;
   const bool wide = figure.upper - figure.lower > -2 * kSampledError * figure.upper;
@@ -51,9 +53,10 @@ Evaluation CapacityMethod::Evaluate(const EdgeLoss* loss, const Budget& budget) 
 
 Evaluation CapacityMethod::Try(const EdgeLoss* loss, ReliabilityMethod method,
                                const Budget& budget) {
+  // The error is half of an interval, and the logarithm's is larger than the unreliability's.
+  const double error = tolerance_ > 0 ? tolerance_ / 4 : kSampledError;
   const absl::StatusOr<ReliabilityResult> result = Compute(
-      loss, {.method = method, .relative_error = kSampledError, .shortfall = false, .seed = seed_},
-      budget);
+      loss, {.method = method, .relative_error = error, .shortfall = false, .seed = seed_}, budget);
   if (absl::IsInternal(result.status())) return {{.contradicted = true}, Termination::kUnproved};
   if (!result.ok()) return {{}, budget.Expired() ? budget.reason() : Termination::kMemoryLimit};
   if (loss == nullptr && !result->links.empty()) {

@@ -24,7 +24,7 @@ class CapacityMethod : public Evaluator {
 
  protected:
   // `losses` are those that it will be asked about.
-  CapacityMethod(Amount flow, std::span<const EdgeLoss> losses, uint64_t seed);
+  CapacityMethod(Amount flow, std::span<const EdgeLoss> losses, uint64_t seed, double tolerance);
 
   // One more than the last edge that keeps the flow, and whether any group does.
   int judged_edges() const { return judged_edges_; }
@@ -43,6 +43,7 @@ class CapacityMethod : public Evaluator {
 
   Amount flow_;
   uint64_t seed_;
+  double tolerance_;
   int judged_edges_ = 0;
   bool judges_groups_ = false;
   std::vector<LogReliability> without_edge_;

@@ -11,7 +11,7 @@
 
 namespace sureflow {
 
-// `problem` must outlive the evaluator.
-std::unique_ptr<Evaluator> MakeDistributionAuto(const FlowProblem& problem);
+// `problem` must outlive the evaluator. A search ends once its gap is within the share `tolerance`.
+std::unique_ptr<Evaluator> MakeDistributionAuto(const FlowProblem& problem, double tolerance = 0);
 
 }  // namespace sureflow

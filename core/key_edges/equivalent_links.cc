@@ -10,14 +10,38 @@
 namespace sureflow {
 namespace {
 
+// Whether each link is present and lies on no dead end.
+std::vector<bool> LiveLinks(const FlowProblem& problem) {
+  const FlowGraph& graph = problem.graph;
+  std::vector<bool> live(graph.num_links());
+  std::vector<int> degree(graph.num_nodes());
+  for (int i = 0; i < graph.num_links(); ++i) {
+    const Link& link = graph.link(i);
+    live[i] = link.capacity > 0 && link.tail != link.head;
+    for (const int end : {link.tail, link.head}) degree[end] += static_cast<int>(live[i]);
+  }
+  for (int start = 0; start < graph.num_nodes(); ++start) {
+    for (int node = start; degree[node] == 1 && node != problem.source && node != problem.sink;) {
+      const auto is_live = [&](FlowGraph::Step step) -> bool { return live[LinkOf(step.arc)]; };
+      const auto [arc, to] = *std::ranges::find_if(graph.steps(node), is_live);
+      live[LinkOf(arc)] = false;
+      --degree[node];
+      --degree[to];
+      node = to;
+    }
+  }
+  return live;
+}
+
 void JoinSeries(const FlowProblem& problem, DisjointSets& sets) {
   const FlowGraph& graph = problem.graph;
+  const std::vector<bool> live = LiveLinks(problem);
   std::vector<int> present;
   for (int node = 0; node < graph.num_nodes(); ++node) {
     if (node == problem.source || node == problem.sink) continue;
     present.clear();
     for (const auto [arc, to] : graph.steps(node)) {
-      if (graph.link(LinkOf(arc)).capacity > 0) present.push_back(LinkOf(arc));
+      if (live[LinkOf(arc)]) present.push_back(LinkOf(arc));
     }
     if (present.size() == 2) sets.Join(present[0], present[1]);
   }

@@ -9,7 +9,8 @@ namespace sureflow {
 
 // Per link, a representative of the links whose loss gives the same flow and the same reliability
 // in either model. Two links are joined if they are the only ones at a node that is no terminal,
-// since each is useless without the other, or if they are parallel and alike in every way.
+// dead ends aside, since each is useless without the other, or if they are parallel and alike in
+// every way.
 //
 // Cost: O(n + m log m).
 std::vector<int> EquivalentLinks(const FlowProblem& problem);

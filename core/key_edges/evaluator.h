@@ -30,6 +30,9 @@ class Evaluator {
   // The reliability without one edge. It may stop once that is proved to be `enough` or more.
   // Several threads call it at once, for different edges.
   virtual Evaluation Without(const EdgeLoss& loss, double enough, const Budget& budget) = 0;
+  // Gives the rows that lower the flow a first upper bound, since their turn may never come. It is
+  // called once, if Intact has left its figure open.
+  virtual void BoundLowerFlows(std::span<EdgeLoss> /*losses*/, const Budget& /*budget*/) {}
 };
 
 }  // namespace sureflow

@@ -13,8 +13,8 @@ class GridCapacity final : public CapacityMethod {
  public:
   // `plate` is null under DC.
   GridCapacity(const OutageStudy& study, std::unique_ptr<const ServedModel> plate,
-               std::span<const EdgeLoss> losses, uint64_t seed)
-      : CapacityMethod(study.failures().flow(), losses, seed),
+               std::span<const EdgeLoss> losses, uint64_t seed, double tolerance)
+      : CapacityMethod(study.failures().flow(), losses, seed, tolerance),
         study_(study),
         plate_(std::move(plate)) {}
 
@@ -42,13 +42,14 @@ class GridCapacity final : public CapacityMethod {
 
 absl::StatusOr<std::unique_ptr<Evaluator>> MakeGridCapacity(const OutageStudy& study,
                                                             std::span<const EdgeLoss> losses,
-                                                            uint64_t seed, const Budget& budget) {
+                                                            uint64_t seed, double tolerance,
+                                                            const Budget& budget) {
   std::unique_ptr<const ServedModel> plate;
   if (study.dc() == nullptr) {
     SUREFLOW_ASSIGN_OR_RETURN(plate,
                               ServedModel::Create(study.network(), Physics::kCopperPlate, budget));
   }
-  return std::make_unique<GridCapacity>(study, std::move(plate), losses, seed);
+  return std::make_unique<GridCapacity>(study, std::move(plate), losses, seed, tolerance);
 }
 
 }  // namespace sureflow::internal

@@ -15,6 +15,7 @@ namespace sureflow::internal {
 // `study` must outlive the evaluator. `losses` are those that it will be asked about.
 absl::StatusOr<std::unique_ptr<Evaluator>> MakeGridCapacity(const OutageStudy& study,
                                                             std::span<const EdgeLoss> losses,
-                                                            uint64_t seed, const Budget& budget);
+                                                            uint64_t seed, double tolerance,
+                                                            const Budget& budget);
 
 }  // namespace sureflow::internal

@@ -26,7 +26,14 @@ absl::Status CheckMethodFits(const Network& network, const KeyEdgesOptions& opti
         "under `physics` dc flows cannot be routed, so there is no distribution model; set `model` "
         "to capacity, or leave it out");
   }
+  if (!(options.tolerance >= 0 && options.tolerance < 1)) {
+    return BadInput("`tolerance` is %s; it must be at least 0 and below 1, such as 0.01",
+                    Decimal(options.tolerance));
+  }
   if (options.algorithm == KeyEdgeAlgorithm::kAuto) return absl::OkStatus();
+  if (options.tolerance > 0) {
+    return BadInput("the published methods take no `tolerance`; set `algorithm` to auto");
+  }
   if (options.physics != Physics::kTransport) {
     return BadInput(
         "the published methods know only the transport model; set `algorithm` to auto, or leave "
@@ -148,10 +155,10 @@ absl::StatusOr<std::unique_ptr<Evaluator>> MakeEvaluator(const OutageStudy& stud
   if (options.algorithm != KeyEdgeAlgorithm::kAuto) {
     return MakeThesisMethod(problem, options.algorithm, losses);
   }
-  if (model == KeyEdgeModel::kDistribution) return MakeDistributionAuto(problem);
+  if (model == KeyEdgeModel::kDistribution) return MakeDistributionAuto(problem, options.tolerance);
   if (options.physics == Physics::kTransport)
-    return MakeCapacityAuto(problem, losses, options.seed);
-  return MakeGridCapacity(study, losses, options.seed, budget);
+    return MakeCapacityAuto(problem, losses, options.seed, options.tolerance);
+  return MakeGridCapacity(study, losses, options.seed, options.tolerance, budget);
 }
 
 }  // namespace
@@ -183,6 +190,7 @@ absl::StatusOr<KeyEdgesResult> RankKeyEdges(const Network& network, const KeyEdg
   SUREFLOW_ASSIGN_OR_RETURN(const auto evaluator,
                             MakeEvaluator(*study, result.model, options, flows.losses, budget));
   RefineOptions refine{options.top, options.algorithm == KeyEdgeAlgorithm::kAuto};
+  refine.tolerance = options.tolerance;
   if (study->dc() != nullptr) refine.dc_flow = result.flow;
   Refined refined = Refine(study->flow_model().problem(), std::move(flows.losses), *evaluator,
                            refine, budget, progress);

@@ -37,6 +37,8 @@ struct KeyEdgesOptions {
   uint64_t seed = 0;                      // For capacity reliabilities that have to be sampled.
   std::vector<std::string> compare_with;  // Another ranking, for the similarity.
   Physics physics = Physics::kTransport;
+  // A log reliability counts as settled once its ends differ by at most this share. Only for kAuto.
+  double tolerance = 0;
 };
 
 struct KeyEdgesResult {

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "core/base/random.h"
+#include "core/key_edges/distribution_auto.h"
 #include "core/testing/brute_force.h"
 #include "core/testing/small_networks.h"
 
@@ -241,11 +242,52 @@ TEST(KeyEdgesTest, NamesTheLoadsThatAreCutOffAndDoesNotRankLoads) {
   EXPECT_FALSE(RankKeyEdges(network, {.edges = {"e5"}}, {}).ok());
 }
 
+TEST(KeyEdgesTest, AToleranceLeavesBoundsThatAreCloseAndHold) {
+  for (int seed = 0; seed < 10; ++seed) {
+    SCOPED_TRACE(seed);
+    const Network network = MustCreate(MeshSpec(seed, 20, 90));
+    std::map<EdgeId, double> exact;
+    for (const EdgeLoss& loss : MustRank(network, {}).ranking) exact[loss.edge] = loss.after.value;
+    const KeyEdgesResult loose = MustRank(network, {.tolerance = 0.2});
+    EXPECT_LE(loose.termination, Termination::kTargetReached);
+    for (const EdgeLoss& loss : loose.ranking) {
+      EXPECT_LE(loss.after.lower, exact[loss.edge] + 1e-9);
+      EXPECT_GE(loss.after.upper, exact[loss.edge] - 1e-9);
+      EXPECT_LE(loss.after.upper - loss.after.lower, -0.2 * loss.after.lower + 1e-9);
+    }
+  }
+}
+
+// A ring with two generators, and a load at the end of a spur from each bus.
+TEST(KeyEdgesTest, EdgesThatCutLoadsOffShareAFirstBoundThatHolds) {
+  std::vector<testing::ArcSpec> arcs = {{"GEN", "0", 60, 0.9}, {"GEN", "3", 60, 0.8}};
+  for (int i = 0; i < 6; ++i) {
+    const std::string bus = std::to_string(i);
+    arcs.push_back({bus, std::to_string((i + 1) % 6), 50, 0.99});
+    arcs.push_back({bus, "end" + bus, 50, 0.98});
+    arcs.push_back({"end" + bus, "LOAD", 2.0 + i, 1});
+  }
+  const Network network = MustCreate(testing::SpecOfArcs(arcs, "GEN", "LOAD"));
+  const KeyEdgesResult exact = MustRank(network, {});
+  std::vector<EdgeLoss> rows = exact.ranking;
+  for (EdgeLoss& row : rows) row.after = {};
+  const FlowModel model = FlowModel::Create(network, Budget()).value();
+  MakeDistributionAuto(model.problem())->BoundLowerFlows(rows, Budget());
+  int shared = 0;
+  for (size_t i = 0; i < rows.size() && rows[i].edge_class == EdgeClass::kA; ++i) {
+    EXPECT_LT(rows[i].after.upper, 0);
+    EXPECT_GE(rows[i].after.upper, exact.ranking[i].after.value - 1e-12);
+    shared += static_cast<int>(std::isinf(rows[i].after.lower));
+  }
+  EXPECT_GE(shared, 2);
+}
+
 TEST(KeyEdgesTest, RefusesOptionsThatDoNotFit) {
   const std::pair<KeyEdgesOptions, std::string> cases[] = {
       {{.model = kCapacity, .algorithm = kScaFea}, "sca-fea belongs to the distribution model"},
       {{.model = kDistribution, .algorithm = kBaseFcp}, "base-fcp belongs to the capacity model"},
       {{.top = -1}, "top is -1"},
+      {{.tolerance = 1}, "`tolerance` is 1"},
       {{.edges = {"e1", "nope"}}, "edges[1] names"},
       {{.shard_index = 2, .shard_count = 2}, "shard.index is 2"},
       {{.compare_with = {"e1", "e1"}}, "compare_with[1] is"},

@@ -1,6 +1,7 @@
 #include "core/key_edges/refine.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <mutex>
 #include <numeric>
@@ -13,8 +14,9 @@
 namespace sureflow {
 namespace {
 
-constexpr double kScreenShare = 0.25;  // Of the time that is left.
-constexpr int kFirstSlices = 6;        // A round's first edge gets one part in this many.
+constexpr double kScreenShare = 0.25;     // Of the time that is left.
+constexpr double kFirstBoundShare = 0.5;  // Likewise, while some ranks are open.
+constexpr int kFirstSlices = 6;           // A round's first edge gets one part in this many.
 // A shorter slice would be spent on setting up.
 constexpr double kLeastSlice = 2e-3;
 constexpr double kLeastSlicePerLink = 2e-6;
@@ -42,6 +44,7 @@ class Refiner {
         EvaluateIntact(budget.WithShareOfTime(first || !Tasks().empty() ? IntactShare() : 1));
         Update(budget);
       }
+      if (first && !intact_given_up_ && !budget.Expired()) BoundLowerFlows(budget);
       first = false;
       const std::vector<int> tasks = Tasks();
       if (tasks.empty()) continue;
@@ -90,6 +93,26 @@ class Refiner {
     intact_given_up_ = IsLastWord(result.termination);
   }
 
+  void BoundLowerFlows(const Budget& budget) {
+    if (losses_.empty() || KeepsFlow(losses_.front())) return;
+    const bool settled = std::ranges::all_of(losses_, &EdgeLoss::rank_proven);
+    evaluator_.BoundLowerFlows(losses_, budget.WithShareOfTime(settled ? 1 : kFirstBoundShare));
+    Update(budget);
+  }
+
+  bool IsCloseEnough(const LogReliability& figure) const {
+    return figure.exact() || (std::isfinite(figure.lower) &&
+                              figure.upper - figure.lower <= -options_.tolerance * figure.lower);
+  }
+
+  // Its links can carry nothing, so its loss changes nothing.
+  bool IsAbsent(const EdgeLoss& loss) const {
+    const int element = Index(loss.edge);
+    const auto absent = [&](int link) { return problem_.graph.link(link).capacity == 0; };
+    return options_.shortcuts && !options_.dc_flow &&
+           std::ranges::all_of(internal::LinksOf(problem_.graph, element), absent);
+  }
+
   // Whether another call would bring nothing more.
   bool IsLastWord(Termination termination) {
     if (termination == Termination::kMemoryLimit) out_of_memory_ = true;
@@ -103,6 +126,10 @@ class Refiner {
     for (EdgeLoss& loss : losses_) {
       contradicted_ = contradicted_ || loss.after.contradicted;
       Classify(flow_, intact_, loss);
+      if (!IsAbsent(loss)) continue;
+      loss.after = intact_;
+      loss.edge_class = EdgeClass::kC;
+      loss.class_proven = true;
     }
     Rank(losses_);
     DropRowsBeyondTop();
@@ -148,7 +175,8 @@ class Refiner {
     std::vector<int> tasks;
     for (int row = 0; row < losses_.size(); ++row) {
       const EdgeLoss& loss = losses_[row];
-      if (loss.after.exact() || taken[Representative(loss)] || !evaluator_.Differs(loss)) continue;
+      if (IsCloseEnough(loss.after) || taken[Representative(loss)] || !evaluator_.Differs(loss))
+        continue;
       taken[Representative(loss)] = true;
       tasks.push_back(row);
     }
@@ -197,6 +225,10 @@ class Refiner {
     };
     if (std::ranges::all_of(std::span(losses_).first(Listed()), settled)) {
       return Termination::kOptimal;
+    }
+    const auto close = [&](const EdgeLoss& loss) { return IsCloseEnough(loss.after); };
+    if (options_.tolerance > 0 && std::ranges::all_of(losses_, close)) {
+      return Termination::kTargetReached;
     }
     if (budget.Expired()) return budget.reason();
     return out_of_memory_ ? Termination::kMemoryLimit : Termination::kUnproved;

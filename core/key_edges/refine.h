@@ -23,6 +23,7 @@ struct RefineOptions {
   // Under DC, the intact flow. Nothing is then concluded from the problem's own flow or shape, nor
   // from the rule that a loss cannot raise the reliability.
   std::optional<Amount> dc_flow;
+  double tolerance = 0;  // A figure whose ends differ by at most this share gets no more time.
 };
 
 struct Refined {

@@ -151,12 +151,19 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
 
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget) {
+  return internal::ProblemWithoutAll(problem, internal::LinksOf(problem.graph, link), budget);
+}
+
+std::optional<FlowProblem> internal::ProblemWithoutAll(const FlowProblem& problem,
+                                                       std::span<const int> links,
+                                                       const Budget& budget) {
   FlowRepair repair(problem, budget);
-  const Amount value = internal::FailElement(problem.graph, link, repair);
+  for (const int link : links) repair.Fail(link);
+  const Amount value = repair.value();
   if (repair.interrupted()) return std::nullopt;
   FlowProblem rest{problem.graph, problem.source, problem.sink, value, repair.Flow()};
   CancelCycles(rest.graph, rest.flow);
-  for (const int lost : internal::LinksOf(problem.graph, link)) {
+  for (const int lost : links) {
     rest.graph.SetCapacity(lost, 0);
     rest.graph.SetChance(lost, {});
   }

@@ -44,4 +44,11 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget);
 
+namespace internal {
+
+// The same without several links.
+std::optional<FlowProblem> ProblemWithoutAll(const FlowProblem& problem, std::span<const int> links,
+                                             const Budget& budget);
+
+}  // namespace internal
 }  // namespace sureflow

@@ -36,7 +36,8 @@ KeyEdgesOptions OptionsOf(const v1::KeyEdgesRequest& request) {
       .shard_count = request.has_shard() ? request.shard().count() : 1,
       .seed = request.seed(),
       .compare_with = {request.compare_with().begin(), request.compare_with().end()},
-      .physics = FromProto(request.physics())};
+      .physics = FromProto(request.physics()),
+      .tolerance = request.tolerance()};
   if (request.model() == v1::KEY_EDGE_MODEL_CAPACITY) options.model = KeyEdgeModel::kCapacity;
   if (request.model() == v1::KEY_EDGE_MODEL_DISTRIBUTION) {
     options.model = KeyEdgeModel::kDistribution;

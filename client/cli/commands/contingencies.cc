@@ -62,7 +62,7 @@ class ContingenciesCommand final
     if (any_chance) headings.insert(headings.end(), {">Probability", ">Risk"});
     if (any_cut_off) headings.emplace_back("Loads cut off");
     const bool any_binds = AnyBinds(sets);
-    if (any_binds) headings.emplace_back("Full branches");
+    if (any_binds) headings.emplace_back("Held back by");
     Table table(std::move(headings));
     const NetworkIndex index(request_.network());
     for (const v1::Contingency& set : sets) {
@@ -76,7 +76,7 @@ class ContingenciesCommand final
                                               : "unknown");
         cells.push_back(set.has_risk() ? absl::StrFormat("%.4g", set.risk()) : "unknown");
       }
-      if (any_cut_off) cells.push_back(CutOffText(set.cut_off(), request_.network().unit()));
+      if (any_cut_off) cells.push_back(CutOffText(set.cut_off(), request_.network().unit(), index));
       if (any_binds) cells.push_back(BindingText(set.binding(), index));
       table.Add(std::move(cells));
     }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 
 #include "client/cli/outage_text.h"
 #include "client/cli/question.h"
@@ -8,12 +9,33 @@
 namespace sureflow::cli {
 namespace {
 
+// Three digits, or as many as show how far it is from 1.
+std::string ShortProbabilityText(double log_probability) {
+  if (log_probability > -0.1 || log_probability < -700) return LogProbabilityText(log_probability);
+  return absl::StrFormat("%.3g", std::exp(log_probability));
+}
+
 std::string ReliabilityText(v1::Method method, double lower, double upper) {
-  const std::string low = LogProbabilityText(lower);
-  const std::string high = LogProbabilityText(upper);
-  if (method == v1::METHOD_BOUNDS && std::isinf(lower) && upper == 0) return "not reached";
-  return (method == v1::METHOD_EXACT || low == high ? low : low + " to " + high) +
+  if (method == v1::METHOD_EXACT) return LogProbabilityText(lower);
+  const std::string low = ShortProbabilityText(lower);
+  const std::string high = ShortProbabilityText(upper);
+  if (method == v1::METHOD_BOUNDS && upper == 0) {
+    return std::isinf(lower) ? "not reached" : "at least " + low;
+  }
+  return (low == high ? low : low + " to " + high) +
          (method == v1::METHOD_SAMPLED ? " (sampled, 95 %)" : "");
+}
+
+// "L3, L4 and 2 more".
+std::string MembersText(const v1::FailureGroup& group) {
+  constexpr size_t kNamed = 3;
+  std::vector<std::string> members(group.edges().begin(), group.edges().end());
+  for (const std::string& node : group.nodes()) members.push_back("node " + node);
+  std::string text;
+  for (size_t i = 0; i < std::min(members.size(), kNamed); ++i)
+    text += (i == 0 ? "" : ", ") + members[i];
+  if (members.size() > kNamed) text += " and " + std::to_string(members.size() - kNamed) + " more";
+  return text;
 }
 
 std::string Marked(const std::string& text, bool proven) { return proven ? text : text + "?"; }
@@ -33,6 +55,8 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
                   [this](int top) { request_.set_top(top); });
     flags.List("--edges", "Rank only these edges and groups",
                [this](const std::string& id) { request_.add_edges(id); });
+    flags.Number("--tolerance", "Count a figure as settled within this share, such as 0.01",
+                 [this](double share) { request_.set_tolerance(share); });
     flags.Text("--shard", "Rank one part of the edges, such as 0/4 to 3/4", Into(shard_));
     flags.Unsigned("--seed", "For capacity reliabilities that have to be sampled",
                    [this](uint64_t seed) { request_.set_seed(seed); });
@@ -71,7 +95,7 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
     Table summary = FlowSummary(response, request_.network().unit());
     AddUnserved(summary, response);
     summary.Add({response.model() == v1::KEY_EDGE_MODEL_CAPACITY ? "Capacity reliability"
-                                                                 : "Most reliable flow",
+                                                                 : "Best plan's reliability",
                  ReliabilityText(response.method(), response.log_reliability_lower(),
                                  response.log_reliability_upper())});
     if (response.has_similarity()) summary.Add({"Similarity", PercentText(response.similarity())});
@@ -80,6 +104,10 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
     RankingTable(response).Print(out, all_ || request_.top() > 0 ? SIZE_MAX : kShortTableRows);
     out << "\nA: the flow drops. B: only the reliability drops. C: neither "
         << (response.physics() == v1::PHYSICS_DC ? "drops" : "changes") << ".\n";
+    if (response.model() == v1::KEY_EDGE_MODEL_DISTRIBUTION) {
+      out << "A plan's reliability is the chance that all it uses works, not that of carrying the "
+             "flow somehow.\n";
+    }
     const auto open = [](const v1::KeyEdge& row) {
       return !row.rank_proven() || !row.class_proven();
     };
@@ -88,20 +116,24 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
 
   Table RankingTable(const v1::KeyEdgesResponse& response) const {
     const bool any_cut_off = std::ranges::any_of(response.edges(), &v1::KeyEdge::has_cut_off);
-    std::vector<std::string> headings = {">Rank", "Edge",  "From",
-                                         "To",    "Class", ">Flow after",
-                                         ">Lost", ">Risk", "Reliability after"};
+    std::vector<std::string> headings = {">Rank",       "Edge",  "Ends",  "Class",
+                                         ">Flow after", ">Lost", ">Risk", "Reliability after"};
     if (any_cut_off) headings.emplace_back("Loads cut off");
     const bool any_binds = AnyBinds(response.edges());
-    if (any_binds) headings.emplace_back("Full branches");
+    if (any_binds) headings.emplace_back("Held back by");
     Table table(std::move(headings));
     const NetworkIndex index(request_.network());
+    std::unordered_map<std::string, std::string> members;
+    for (const v1::FailureGroup& group : request_.network().groups()) {
+      members[group.id()] = MembersText(group);
+    }
     for (const v1::KeyEdge& row : response.edges()) {
+      const bool out = !row.is_group() && index.edge(row.edge()).out_of_service();
+      if (out && request_.edges().empty()) continue;
       std::vector<std::string> cells = {
           Marked(std::to_string(row.rank()), row.rank_proven()),
           row.is_group() ? "group " + row.edge() : row.edge(),
-          row.is_group() ? "" : index.From(row.edge()),
-          row.is_group() ? "" : index.To(row.edge()),
+          row.is_group() ? members[row.edge()] : index.Ends(row.edge()),
           Marked(v1::EdgeClass_Name(row.edge_class()).substr(sizeof("EDGE_CLASS")),
                  row.class_proven()),
           FlowText(row.flow_after(), response.physics()),
@@ -109,7 +141,7 @@ class KeyEdgesCommand final : public Question<v1::KeyEdgesRequest, v1::KeyEdgesR
           absl::StrFormat("%.4g", row.risk()),
           ReliabilityText(row.method(), row.log_reliability_after_lower(),
                           row.log_reliability_after_upper())};
-      if (any_cut_off) cells.push_back(CutOffText(row.cut_off(), request_.network().unit()));
+      if (any_cut_off) cells.push_back(CutOffText(row.cut_off(), request_.network().unit(), index));
       if (any_binds) cells.push_back(BindingText(row.binding(), index));
       table.Add(std::move(cells));
     }
