@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "core/base/parallel.h"
+#include "core/contingencies/cut_pairs.h"
 #include "core/contingencies/detours.h"
 #include "core/flow/repair.h"
 #include "core/outages/failures.h"
@@ -69,8 +70,7 @@ class Explorer {
     std::vector<Branch> branches;
     const double factor = Factor();
     for (const int link : search_.candidates) {
-      const Amount flow =
-          internal::CarriedBy(graph(), link, [&](int member) { return repair_.flow(member); });
+      const Amount flow = Carried(link);
       if (flow == 0 || closed_[link]) continue;
       if (room == 1 && !search_.worst.Admits(Ceiling(factor * search_.Factor(link), flow)))
         continue;
@@ -121,12 +121,25 @@ class Explorer {
     repair_.Undo(mark);
   }
 
+  void TryPair(int first, int second) {
+    if (stopped()) return;
+    failed_ = {first};
+    internal::FailElement(graph(), first, repair_);
+    const Branch branch{Carried(second), second};
+    if (!stopped()) Take({&branch, 1}, 1);
+    failed_.clear();
+    repair_.Undo(intact_);
+  }
+
   void SetClosed(std::span<const Branch> branches, bool closed) {
     for (const Branch branch : branches) closed_[branch.link] = closed;
   }
 
  private:
   const FlowGraph& graph() const { return search_.problem.graph; }
+  Amount Carried(int element) const {
+    return internal::CarriedBy(graph(), element, [&](int link) { return repair_.flow(link); });
+  }
 
   // Branches(1), less those whose detours show that they would add too little.
   std::vector<Branch> LastBranches() {
@@ -199,15 +212,32 @@ class Explorer {
   int64_t examined_ = 0;
 };
 
-// Extends the worst sets of `size` by one link, which fills the list early.
-void ExtendWorst(Search& search, int size, const Budget& budget, int64_t& examined) {
-  constexpr size_t kMostExtended = 32;  // More fills it sooner, and repeats more of the search.
+// The worst sets of `size` so far.
+std::vector<FailureSet> Seeds(const Search& search, int size) {
+  constexpr size_t kMostSeeds = 16;  // More fills the list sooner, and repeats more of the search.
   std::vector<FailureSet> seeds = search.worst.Sorted();
   std::erase_if(seeds, [&](const FailureSet& set) { return set.size != size; });
-  seeds.resize(std::min(seeds.size(), kMostExtended));
-  if (seeds.empty()) return;
+  seeds.resize(std::min(seeds.size(), kMostSeeds));
+  return seeds;
+}
+
+// Tries the pairs that split the network, those of the worst single failures, and double circuits.
+void TryLikelyPairs(Search& search, std::span<const FailureSet> seeds, int top,
+                    const Budget& budget, int64_t& examined) {
   Explorer explorer(search, budget);
-  for (const FailureSet& seed : seeds) explorer.Extend(seed);
+  for (const auto& pair : internal::FindCutPairs(search.problem, search.candidates, 2 * top)) {
+    explorer.TryPair(pair.first, pair.second);
+  }
+  for (size_t i = 0; i < seeds.size(); ++i) {
+    for (const FailureSet& worse : seeds.first(i)) {
+      if (!search.worst.Admits(worse.severity + seeds[i].severity)) break;
+      explorer.TryPair(worse.slots[0], seeds[i].slots[0]);
+    }
+  }
+  for (const auto& pair : internal::FindDoubleCircuits(search.problem, search.candidates)) {
+    if (!search.worst.Admits(static_cast<double>(pair.at_stake))) break;
+    explorer.TryPair(pair.first, pair.second);
+  }
   examined += explorer.examined();
 }
 
@@ -272,8 +302,16 @@ SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<in
   SetSearchResult result;
   size_t finished = 0;
   for (int order = 1; order <= options.order && !budget.Expired(); ++order) {
-    if (order == 2) FindDetours(search, root, branches, options.order, budget);
-    ExtendWorst(search, order - 1, budget, result.sets_examined);
+    const std::vector<FailureSet> seeds = Seeds(search, order - 1);
+    if (order == 2) {
+      TryLikelyPairs(search, seeds, options.top, budget, result.sets_examined);
+      FindDetours(search, root, branches, options.order, budget);
+    }
+    if (!seeds.empty()) {
+      Explorer explorer(search, budget);
+      for (const FailureSet& seed : seeds) explorer.Extend(seed);
+      result.sets_examined += explorer.examined();
+    }
     const size_t reached =
         SearchOrder(search, branches, order, budget, progress, result.sets_examined);
     if (order == options.order) finished = reached;

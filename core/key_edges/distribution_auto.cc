@@ -18,7 +18,10 @@ namespace sureflow {
 namespace {
 
 // A first bound's gap, over the intact one's. Lower is closer, and leaves less time for the ranks.
-constexpr double kFirstGapFactor = 1.4;
+constexpr double kFirstGapFactor = 1.15;
+// The share of the flow that a batch leaves out, over the intact gap. Higher: fewer searches, each
+// with a looser bound.
+constexpr double kLeftOutPerGap = 0.7;
 constexpr size_t kMostInBatch = 64;  // Each costs a pass over the graph after the time is up.
 constexpr size_t kMostSlices = 6;  // A first bound gets at least one part in this many of the time.
 
@@ -73,7 +76,8 @@ class DistributionAuto final : public Evaluator {
     // The bounds need be little closer than the intact one, and each load left out loosens them.
     const double gap = weight_ > 0 ? 1 - bound_ / weight_ : 0;
     const AutoOptions options{.tolerance = std::max(tolerance_, kFirstGapFactor * gap)};
-    const std::vector<Batch> batches = Batches(losses, gap / 2 * static_cast<double>(best_.demand));
+    const std::vector<Batch> batches =
+        Batches(losses, kLeftOutPerGap * gap * static_cast<double>(best_.demand));
     for (size_t i = 0; i < batches.size() && !budget.Expired(); ++i) {
       const auto slices = static_cast<double>(std::min(batches.size() - i, kMostSlices));
       const Budget slice = budget.WithShareOfTime(1 / slices);

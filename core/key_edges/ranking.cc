@@ -129,7 +129,9 @@ void Classify(Amount flow, const LogReliability& intact, EdgeLoss& loss) {
     loss.class_proven = true;
     return;
   }
-  loss.edge_class = Below(loss.after.value, intact.value) ? EdgeClass::kB : EdgeClass::kC;
+  const bool unknown = loss.after.lower == -kInfinity && loss.after.upper == 0;
+  loss.edge_class =
+      !unknown && Below(loss.after.value, intact.value) ? EdgeClass::kB : EdgeClass::kC;
   loss.class_proven = (loss.after.exact() && intact.exact()) || ProvedBelow(loss.after, intact);
 }
 
