@@ -55,7 +55,7 @@ class DcExplorer {
         study_(search.study),
         budget_(budget),
         poll_(budget, 8),
-        exact_(study_.dc()->NewDcEvaluator(budget)),
+        exact_(study_.dc()->NewDcEvaluator(budget.WithMemory(budget.memory_bytes() / 8))),
         quick_(study_.dc()->NewDcEvaluator(budget)) {}
 
   int64_t examined() const { return examined_; }
@@ -217,8 +217,7 @@ absl::StatusOr<size_t> SearchDcOrder(DcSearch& search, int order, const Budget& 
   size_t finished = count;
   absl::Status fault;
   RunOnThreads(threads, [&](int worker) {
-    // It has two evaluators and a screen.
-    DcExplorer explorer(search, budget.WithMemory(budget.memory_bytes() / threads / 3));
+    DcExplorer explorer(search, budget.WithMemory(budget.memory_bytes() / threads));
     size_t i = next++;
     for (; i < count && !explorer.stopped(); i = next++) {
       if (order == 1) explorer.FindSingle(static_cast<int>(i));

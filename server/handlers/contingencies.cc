@@ -53,6 +53,7 @@ absl::StatusOr<v1::ContingenciesResponse> AnswerContingencies(
     const v1::ContingenciesRequest& request, Job& job) {
   const ContingenciesOptions options = OptionsOf(request);
   const Needs needs{.probabilities = options.severity == Severity::kRisk};
+  if (options.physics == Physics::kDc) job.SkipUnserved();  // NotePhysics has the figure.
   SUREFLOW_ASSIGN_OR_RETURN(const Network network,
                             job.LoadNetwork(request.network(), needs, options.physics));
   const Budget budget = LeavingTimeForRows(job.budget(), options.top);

@@ -79,6 +79,7 @@ void FillRow(const Network& network, const KeyEdgesResult& result, const EdgeLos
 
 absl::StatusOr<v1::KeyEdgesResponse> AnswerKeyEdges(const v1::KeyEdgesRequest& request, Job& job) {
   const KeyEdgesOptions options = OptionsOf(request);
+  if (options.physics == Physics::kDc) job.SkipUnserved();  // NotePhysics has the figure.
   SUREFLOW_ASSIGN_OR_RETURN(const Network network,
                             job.LoadNetwork(request.network(), {}, options.physics));
   const int all = network.num_edges() + network.num_groups();

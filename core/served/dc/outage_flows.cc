@@ -12,27 +12,28 @@ namespace {
 
 // Of each of the two kinds of vector. More saves solves on large grids, and costs every thread
 // memory.
-constexpr size_t kMostRememberedBytes = size_t{32} << 20;
+constexpr size_t kMostRememberedBytes = size_t{80} << 20;
 // A pivot below this share of its branch's susceptance has lost too many digits.
 constexpr double kLeastPivotShare = 1e-6;
 
 size_t VectorsThatFit(size_t length, const Budget& budget) {
   const size_t bytes = std::min(kMostRememberedBytes, budget.memory_bytes() / 8);
-  return std::max<size_t>(bytes / (sizeof(double) * (length + 1)), GridTopology::kMostBranches + 2);
+  return bytes / (sizeof(double) * (length + 1));
 }
 
 }  // namespace
 
 BranchVectors::Slot& BranchVectors::Claim(int branch) {
-  if (slots_.size() < most_) {
+  if (slot_of_[branch] != kNever && slots_.size() < most_) {
     slot_of_[branch] = static_cast<int>(slots_.size());
     return slots_.emplace_back(Slot{.branch = branch});
   }
-  while (slots_[next_].round == round_) next_ = (next_ + 1) % most_;
+  while (slots_[next_].round == round_) next_ = (next_ + 1) % kPassing;
   Slot& slot = slots_[next_];
-  slot_of_[std::exchange(slot.branch, branch)] = -1;
+  if (slot.branch >= 0) slot_of_[slot.branch] = -1;
+  slot.branch = branch;
   slot_of_[branch] = static_cast<int>(next_);
-  next_ = (next_ + 1) % most_;
+  next_ = (next_ + 1) % kPassing;
   return slot;
 }
 

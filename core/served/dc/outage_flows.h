@@ -17,10 +17,13 @@
 
 namespace sureflow::internal {
 
-// Remembers a vector for each of a bounded number of branches; the oldest gives way.
+// Remembers a vector for each of the latest few branches and, while there is room, for good for
+// those that come back. So one pass over all branches takes no memory, and many do not push each
+// other out.
 class BranchVectors {
  public:
-  BranchVectors(int branches, size_t most) : slot_of_(branches, -1), most_(most) {}
+  BranchVectors(int branches, size_t most)
+      : slot_of_(branches, kNever), slots_(kPassing), most_(most) {}
 
   // Calls fill(vector) if it is not remembered. The result stays valid until NewRound.
   template <typename Fill>
@@ -33,9 +36,13 @@ class BranchVectors {
   void NewRound() { ++round_; }
 
  private:
+  static constexpr int kNever = -2;  // As a slot: not yet asked for. Forgotten is -1.
+  static constexpr size_t kPassing =
+      GridTopology::kMostBranches + 2;  // The first slots take turns.
+
   struct Slot {
-    int branch = 0;
-    int64_t round = 0;
+    int branch = -1;
+    int64_t round = -1;
     std::vector<double> values;
   };
   Slot& Claim(int branch);
