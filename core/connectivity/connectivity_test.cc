@@ -6,94 +6,25 @@
 #include <string>
 #include <utility>
 
-#include "core/base/random.h"
 #include "core/connectivity/assess.h"
 #include "core/connectivity/factoring.h"
 #include "core/connectivity/sampling.h"
+#include "core/connectivity/test_support.h"
 #include "core/connectivity/tighten.h"
 #include "core/testing/connectivity_oracle.h"
-#include "core/testing/small_networks.h"
 
 namespace sureflow::connectivity {
 namespace {
 
+using test_support::Ask;
+using test_support::ExpectHolds;
+using test_support::Make;
+using test_support::RandomMesh;
+using test_support::RandomQuestion;
+using test_support::RandomSpec;
 using testing::ChanceOfSplitting;
-using testing::ConnectivityQuestion;
 using testing::LatticeSpec;
 using testing::RingSpec;
-
-Network Make(NetworkSpec spec) { return CreateForConnectivity(std::move(spec)).value(); }
-
-ConnectivityResult Ask(NetworkSpec spec, const ConnectivityOptions& options = {},
-                       const Budget& budget = {}) {
-  return AssessConnectivity(Make(std::move(spec)), options, budget).value();
-}
-
-// Denser than RandomSmallSpec, so that reductions leave something to eliminate.
-NetworkSpec RandomMesh(uint64_t seed, int uncertain = 11) {
-  Random random(seed, 1);
-  const int nodes = random.Between(4, 7);
-  NetworkSpec spec = RingSpec(nodes, 0);
-  const double arcs = 0.5 * random.Below(3);
-  while (spec.edges.size() < 2 * nodes + 1) {
-    spec.edges.push_back({.from = std::to_string(random.Below(nodes)),
-                          .to = std::to_string(random.Below(nodes)),
-                          .chance = Chance()});
-  }
-  for (EdgeSpec& edge : spec.edges) edge.directed = random.Bernoulli(arcs);
-  const double failing_nodes = 0.3 * random.Below(3);
-  for (int i = 0; i < uncertain; ++i) {
-    (random.Bernoulli(failing_nodes) ? spec.nodes[random.Below(nodes)].chance
-                                     : spec.edges[random.Below(2 * nodes + 1)].chance) =
-        Chance::Working(random.Uniform(0.2, 0.99));
-  }
-  return spec;
-}
-
-NetworkSpec RandomSpec(uint64_t seed) {
-  return seed % 3 == 0 ? testing::RandomSmallSpec(seed, 9) : RandomMesh(seed);
-}
-
-// With delays, groups and partial states, and so few failures of their own that it stays small.
-NetworkSpec RandomSpecWithGroups(uint64_t seed) {
-  NetworkSpec spec = seed % 3 == 0 ? testing::RandomSmallSpec(seed, 5) : RandomMesh(seed, 5);
-  Random random(seed, 3);
-  for (EdgeSpec& edge : spec.edges) edge.delay = 0.1 * random.Below(5);
-  testing::AddDependence(spec, seed, 4, 1);
-  return spec;
-}
-
-std::pair<ConnectivityQuestion, ConnectivityOptions> RandomQuestion(const NetworkSpec& spec,
-                                                                    uint64_t seed) {
-  Random random(seed, 2);
-  const int nodes = static_cast<int>(spec.nodes.size());
-  ConnectivityQuestion question;
-  const int kind = random.Below(10);
-  if (kind == 0) question.survivors = random.Between(1, nodes);
-  if (kind == 1 || kind == 2) question.max_hops = random.Between(1, 4);
-  if (kind == 3 || kind == 4 || (kind == 2 && seed % 2 == 0)) question.root = random.Below(nodes);
-  if (kind == 5 || kind == 6 || kind == 1 || (kind == 3 && seed % 2 == 0)) {
-    const int first = random.Below(nodes);
-    for (int i = random.Between(2, nodes); i > 0; --i) {
-      question.terminals.push_back((first + i) % nodes);
-    }
-  }
-  if (kind > 0 && !spec.edges.empty() && spec.edges[0].delay && random.Bernoulli(0.2)) {
-    question.max_delay = random.Between(1, 8) / 10.0;
-  }
-  ConnectivityOptions options{.max_hops = question.max_hops,
-                              .survivors = question.survivors,
-                              .max_delay = question.max_delay};
-  if (question.root) options.root = spec.nodes[*question.root].id;
-  for (const int node : question.terminals) options.terminals.push_back(spec.nodes[node].id);
-  return {question, options};
-}
-
-void ExpectHolds(const Estimate& estimate, double truth) {
-  EXPECT_LE(estimate.lower, truth + 1e-13);
-  EXPECT_GE(estimate.upper, truth - 1e-13);
-  EXPECT_TRUE(estimate.lower <= estimate.value && estimate.value <= estimate.upper);
-}
 
 TEST(ConnectivityTest, EveryQuestionAgreesWithBruteForce) {
   for (int seed = 0; seed < 1500; ++seed) {
@@ -152,135 +83,6 @@ TEST(ConnectivityTest, EveryThresholdAndMemoryLimitGivesTrueBounds) {
                   ChanceOfSplitting(network, {.survivors = 3}));
   }
   EXPECT_GT(inexact, 100);
-}
-
-TEST(ConnectivityTest, ADelayLimitAgreesWithBruteForce) {
-  int binding = 0;
-  for (int seed = 0; seed < 500; ++seed) {
-    SCOPED_TRACE(seed);
-    NetworkSpec spec = seed % 3 == 0 ? testing::RandomSmallSpec(seed, 8) : RandomMesh(seed, 9);
-    Random random(seed, 3);
-    for (EdgeSpec& edge : spec.edges) edge.delay = 0.1 * random.Below(5);
-    auto [question, options] = RandomQuestion(spec, seed);
-    if (question.survivors) continue;
-    options.max_delay = question.max_delay = random.Between(2, 9) / 10.0;
-    const Assessment found = Ask(spec, options).assessment;
-    const double truth = ChanceOfSplitting(Make(spec), question);
-    ASSERT_EQ(found.method, Method::kExact);
-    ASSERT_NEAR(found.unreliability.value, truth, 1e-12);
-    options.max_delay = 100;
-    binding += truth < 0.999 && Ask(spec, options).assessment.unreliability.value < truth - 1e-9;
-  }
-  EXPECT_GT(binding, 100);
-}
-
-//   0 --- 1 --- 2 --- 3     The way by 1 is quick, and the one below it short.
-//    \_________/
-TEST(ConnectivityTest, OnePathMustKeepToBothLimits) {
-  NetworkSpec spec = testing::SpecOfLinks(4, {{0, 1}, {1, 2}, {0, 2}, {2, 3}}, 0.1);
-  for (EdgeSpec& edge : spec.edges) edge.delay = 1;
-  spec.edges[2].delay = 5;
-  const auto reliability = [&](std::optional<int> hops, double delay) {
-    return Ask(spec, {.terminals = {"0", "3"}, .max_hops = hops, .max_delay = delay})
-        .assessment.reliability.value;
-  };
-  EXPECT_NEAR(reliability({}, 3), 0.729, 1e-15);
-  EXPECT_EQ(reliability(2, 3), 0);
-  EXPECT_NEAR(reliability(2, 6), 0.81, 1e-15);
-}
-
-TEST(ConnectivityTest, GroupsAndStatesAgreeWithBruteForce) {
-  for (int seed = 0; seed < 2500; ++seed) {
-    SCOPED_TRACE(seed);
-    const NetworkSpec spec = RandomSpecWithGroups(seed);
-    const auto [question, options] = RandomQuestion(spec, seed);
-    const Assessment found = Ask(spec, options).assessment;
-    ASSERT_EQ(found.method, Method::kExact);
-    ASSERT_NEAR(found.unreliability.value, ChanceOfSplitting(Make(spec), question), 1e-12);
-  }
-}
-
-TEST(ConnectivityTest, ImportanceWithGroupsAgreesWithBruteForce) {
-  int mending = 0;
-  for (int seed = 0; seed < 400; ++seed) {
-    SCOPED_TRACE(seed);
-    NetworkSpec spec = RandomSpecWithGroups(seed);
-    for (EdgeSpec& edge : spec.edges) edge.states.clear();
-    auto [question, options] = RandomQuestion(spec, seed);
-    options.precision.importance = true;
-    const ConnectivityResult result = Ask(spec, options);
-    const Network network = Make(spec);
-    std::vector<double> slopes(network.num_groups());
-    testing::ForEachState(network, [&, &question = question](const testing::State& state) {
-      if (testing::HoldsTogether(network, question, state)) return;
-      for (int i = 0; i < network.num_groups(); ++i) {
-        const Chance chance = network.groups()[i].chance;
-        slopes[i] += state.probability / (state.group_up[i] ? -chance.up : chance.down);
-      }
-    });
-    double previous = 1;
-    for (const GroupImportance& item : result.groups) {
-      ASSERT_NEAR(item.importance.value, slopes[Index(item.group)], 1e-11);
-      ASSERT_DOUBLE_EQ(item.risk.value,
-                       item.importance.value * network.group(item.group).chance.down);
-      ASSERT_LE(item.risk.value, std::exchange(previous, item.risk.value));
-      mending += item.risk.value < -1e-9;
-    }
-    for (const EdgeImportance& item : result.importance) {
-      if ((seed + Index(item.edge)) % 8 != 0) continue;
-      NetworkSpec changed = spec;
-      changed.edges[Index(item.edge)].out_of_service = true;
-      const double without = ChanceOfSplitting(Make(changed), question);
-      changed.edges[Index(item.edge)].out_of_service = false;
-      changed.edges[Index(item.edge)].chance = Chance();
-      ASSERT_NEAR(item.importance.value, without - ChanceOfSplitting(Make(changed), question),
-                  1e-11);
-    }
-  }
-  EXPECT_GT(mending, 0);
-}
-
-// Elimination with joins, factoring and sampling share only the topology.
-TEST(ConnectivityTest, ManyOverlappingGroupsKeepTheMethodsInAgreement) {
-  for (int seed = 0; seed < 6; ++seed) {
-    SCOPED_TRACE(seed);
-    Random random(seed);
-    NetworkSpec spec = LatticeSpec(6, 0.05);
-    const int edges = static_cast<int>(spec.edges.size());
-    for (int i = 0; i < 25; ++i) {
-      const int first = random.Between(1, edges - 3);
-      spec.groups.push_back(
-          {"g" + std::to_string(i),
-           {"e" + std::to_string(first), "e" + std::to_string(first + random.Between(1, 3))},
-           {},
-           Chance::Failing(0.03)});
-      if (i % 5 == 0) spec.groups.back().nodes = {std::to_string(first * 35 / edges)};
-    }
-    ConnectivityOptions options{.precision = {.approach = Approach::kExact}};
-    if (seed % 2 == 0) options.terminals = {"0", "35"};
-    const Assessment exact = Ask(spec, options).assessment;
-    ASSERT_EQ(exact.method, Method::kExact);
-    options.precision.relative_error = 0.05;
-    ExpectHolds(Ask(spec, options).assessment.unreliability, exact.unreliability.value);
-    options.precision.approach = Approach::kSample;
-    EXPECT_NEAR(Ask(spec, options).assessment.unreliability.value / exact.unreliability.value, 1,
-                0.1);
-  }
-}
-
-TEST(ConnectivityTest, SaysWhatItLeavesOfGroupsAndStates) {
-  NetworkSpec spec = RingSpec(4, 0.1);
-  spec.edges[0].states = {{1, 0.1}};
-  spec.edges.push_back(
-      {.id = "loop", .from = "0", .to = "0", .chance = Chance(), .directed = false});
-  spec.groups = {{"duct", {"e1", "e3"}, {}, Chance::Failing(0.5)},
-                 {"idle", {"loop"}, {}, Chance()}};
-  const ConnectivityResult result = Ask(spec, {.polynomial = true});
-  EXPECT_NEAR(result.assessment.reliability.value, 0.9477 / 2, 1e-15);
-  EXPECT_NEAR(result.polynomial->lower_bound, 0.9477 / 2, 1e-9);
-  EXPECT_FALSE(result.structure->guaranteed);
-  ASSERT_EQ(result.warnings.size(), 3);
-  EXPECT_NE(result.warnings[2].find("leave the groups out"), std::string::npos);
 }
 
 TEST(ConnectivityTest, TakesLabelsForTerminalsAndTheRoot) {

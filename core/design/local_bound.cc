@@ -163,7 +163,9 @@ std::optional<double> LocalBound::Grow(double limit, const Budget& budget, desig
                                        std::vector<double>& terms) const {
   double price = 0;
   std::vector<std::pair<double, int>> offers;
-  for (double bound = Of(choice, budget, terms); bound > limit; bound = Of(choice, budget, terms)) {
+  while (true) {
+    const double bound = Of(choice, budget, terms);
+    if (bound <= limit) return price;
     offers.clear();
     for (const int i : site_.Others(choice)) {
       const double gain = site_.candidates[i].chance.up * Worth(i, terms);
@@ -184,7 +186,6 @@ std::optional<double> LocalBound::Grow(double limit, const Budget& budget, desig
       price = offer->first;
     }
   }
-  return price;
 }
 
 // Takes out links that seem to cost more than they are worth at `price`, at most one at a node.

@@ -144,7 +144,7 @@ TEST(SolveWithGroupsTest, BranchAndCutEqualsTheBestChoiceOfGroups) {
     NetworkSpec spec = GenerateLayered(4, 4, seed);
     const Network whole = MustCreate(spec);
     spec.demand = std::ceil(0.4 * whole.scale().ToValue(MaxFlowOf(whole, AllWorking(whole))));
-    const NetworkSpec plain = whole.spec();
+    const NetworkSpec& plain = whole.spec();
     Random random(seed);
     for (int i = 0; i < kGroups; ++i) {
       GroupSpec& group = spec.groups.emplace_back(GroupSpec{

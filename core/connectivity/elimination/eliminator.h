@@ -3,14 +3,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "core/connectivity/elimination/by_weight.h"
 #include "core/connectivity/elimination/elimination.h"
 #include "core/connectivity/elimination/state_table.h"
 #include "core/connectivity/elimination/view.h"
@@ -273,28 +272,6 @@ class Eliminator {
     return next;
   }
 
-  // The table's positions, heaviest first to within a factor of two, in linear time.
-  std::vector<int> ByWeight(const Table& table) {
-    const int size = table.states.size();
-    std::vector<int> order(size);
-    std::iota(order.begin(), order.end(), 0);
-    if (limits_.threshold == 0) return order;
-    constexpr int kExponents = 1024;
-    const auto lightness = [&](int i) {
-      const auto exponent = static_cast<int>(std::bit_cast<uint64_t>(table.states[i].weight) >> 52);
-      return std::max(kExponents - 1 - exponent, 0);
-    };
-    if (size < kExponents / 8) {
-      std::ranges::sort(order, {}, [&](int i) { return std::pair(lightness(i), i); });
-      return order;
-    }
-    std::array<int, kExponents + 1> start{};
-    for (int i = 0; i < size && !space_.poll.Expired(); ++i) ++start[lightness(i) + 1];
-    std::partial_sum(start.begin(), start.end(), start.begin());
-    for (int i = 0; i < size && !space_.poll.Expired(); ++i) order[start[lightness(i)]++] = i;
-    return order;
-  }
-
   // The states of a table in which the same common nodes are down.
   struct Kin {
     std::vector<int> positions;
@@ -336,7 +313,7 @@ class Eliminator {
       if (position >= kins.size()) kins.resize(position + 1);
       return {&kins[position], chance};
     };
-    for (const int i : ByWeight(second)) {
+    for (const int i : internal::ByWeight(second.states, limits_.threshold > 0, space_.poll)) {
       if (!Working()) return next;
       if (Kin* kin = kin_of(second.states[i]).first) kin->positions.push_back(i);
     }
