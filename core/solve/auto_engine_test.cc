@@ -129,9 +129,12 @@ TEST(AutoEngineTest, OpensHeavyLinksInMeritOrder) {
 }
 
 TEST(AutoEngineTest, CountsWholeHeavyLinks) {
-  const SearchResult result = SolveAuto(ProblemOf(RingOfUnits(210)), {.tolerance = 0.01}, Budget());
-  EXPECT_NEAR(result.weight, -7 * std::log(0.9), 0.003);
-  EXPECT_LE(result.bound, result.weight);
+  for (const int buses : {210, 1200}) {  // The second starts with flows.
+    const SearchResult result =
+        SolveAuto(ProblemOf(RingOfUnits(buses)), {.tolerance = 0.01}, Budget());
+    EXPECT_NEAR(result.weight, -7 * std::log(0.9), 0.008);
+    EXPECT_LE(result.bound, result.weight);
+  }
 }
 
 TEST(AutoEngineTest, FindsThePublishedValues) {

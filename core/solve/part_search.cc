@@ -93,6 +93,7 @@ void PartSearch::Start() {
   for (const Link& arc : model_->graph.links()) weights.push_back(arc.weight);
   if (!proved()) bound_ = std::max(bound_, improver.LinearBound(weights));
   const std::vector<double> potentials = improver.potentials();
+  const std::vector<int> tree = improver.Tree();
   if (!proved()) improver.ScaleSlopes({}, kFirstScalings, 0);
   if (!proved() && model_->num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
     options.largest_set = model_->num_nodes();
@@ -102,15 +103,17 @@ void PartSearch::Start() {
   if (proved() || budget_.Expired()) return;
   exact_ = std::make_unique<BranchAndCut>(*model_, graph_.num_links(), ascent, potentials,
                                           incumbent_, budget_);
-  if (graph_.num_links() >= kLinksForCounting) CountHeavyArcs();
+  if (graph_.num_links() < kLinksForCounting || !CountHeavyArcs()) return;
+  if (graph_.num_links() >= kLinksForFlowsFirst && !budget_.Expired()) exact_->StartWithFlows(tree);
 }
 
 // The number of heavy arcs in use is whole, so its linear bound may be rounded up:
 //   sum(y, heavy) >= ceil(least sum(flow / capacity, heavy)).
-// On a grid that is the fewest generators, a fraction of which outweighs dozens of lines.
-void PartSearch::CountHeavyArcs() {
+// On a grid that is the fewest generators, a fraction of which outweighs dozens of lines. Returns
+// whether there are heavy arcs.
+bool PartSearch::CountHeavyArcs() {
   const std::optional<double> threshold = internal::HeavyWeight(graph_, incumbent_.flow());
-  if (!threshold) return;
+  if (!threshold) return false;
   Cut cut;
   std::vector<double> ones(model_->num_arcs());
   for (int arc = 0; arc < model_->first_toll; ++arc) {
@@ -120,7 +123,7 @@ void PartSearch::CountHeavyArcs() {
   }
   cut.rhs = std::ceil(improvers_[0]->LinearBound(ones) - 1e-6);
   if (cut.rhs > 0) exact_->Require(std::move(cut));
-  if (graph_.num_links() >= kLinksForFlowsFirst) exact_->StartWithFlows();
+  return true;
 }
 
 void PartSearch::Improve(int worker, int64_t work) {

@@ -38,7 +38,7 @@ class PartSearch {
 
  private:
   void Start();
-  void CountHeavyArcs();
+  bool CountHeavyArcs();
   void Round();
   void Improve(int worker, int64_t work);
 

@@ -40,6 +40,12 @@ void BranchAndCut::Require(Cut cut) {
   root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
 }
 
+void BranchAndCut::StartWithFlows(const std::vector<int>& tree) {
+  has_flows_ = tried_flows_ = true;
+  Rebuild(workers_[0], true, root_cuts_);
+  workers_[0].loop->relaxation().StartFrom(tree);
+}
+
 double BranchAndCut::bound() const {
   return root_ == Root::kFirst && !branching_ ? root_bound_.load()
                                               : std::max(root_bound_.load(), open_.Bound());

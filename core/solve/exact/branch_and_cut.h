@@ -1,10 +1,10 @@
 // Proves that no flow is lighter than the incumbent, or finds one that is. It runs in slices, so
 // that heuristics can take turns with it and the caller can stop at any time.
 //
-// It starts in y alone. If that tree does not end soon, it tightens the root again with flows, and
-// starts a new tree if they pay for their size. Later restarts, ever further apart, search harder
-// for cuts. Arcs that the root's bound rules out leave the model, which is rebuilt whenever it has
-// shrunk.
+// It starts in y alone, unless told otherwise. If that tree does not end soon, it tightens the root
+// again with flows, and starts a new tree if they pay for their size. Later restarts, ever further
+// apart, search harder for cuts. Arcs that the root's bound rules out leave the model, which is
+// rebuilt whenever it has shrunk.
 #pragma once
 
 #include <atomic>
@@ -40,7 +40,8 @@ class BranchAndCut {
   // Before the first Run: an inequality that every flow without cycles obeys.
   void Require(Cut cut);
   // Before the first Run: skips the root in y alone, where capacities are known to bind.
-  void StartWithFlows() { has_flows_ = tried_flows_ = true; }
+  // `tree` is that of the linear bound, which is the relaxation's optimum before any cut.
+  void StartWithFlows(const std::vector<int>& tree);
 
   // Searches for about `work` units, or until `stop` is set. Workers 0 to budget.threads() - 1 may
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.

@@ -53,6 +53,7 @@ void Relaxation::AddFlowRows() {
     Variables& variables = variables_[arc];
     variables.y = lp_.AddRow({{variables.full, 1}, {variables.empty, 1}}, 0, 1);
   }
+  balance_rows_.resize(model_.num_nodes());
   for (int node = 0; node < model_.num_nodes(); ++node) {
     std::vector<lp::Entry> entries;
     double scale = 1;
@@ -65,7 +66,7 @@ void Relaxation::AddFlowRows() {
     if (entries.empty() && model_.balance[node] == 0) continue;
     for (lp::Entry& entry : entries) entry.value /= scale;
     const double balance = static_cast<double>(model_.balance[node]) / scale;
-    lp_.AddRow(std::move(entries), balance, balance);
+    balance_rows_[node] = lp_.AddRow(std::move(entries), balance, balance);
   }
 }
 
@@ -88,6 +89,17 @@ void Relaxation::AddTollRows() {
       lp_.AddRow(std::move(entries), 0, 2);
     }
   }
+}
+
+void Relaxation::StartFrom(const std::vector<int>& tree) {
+  std::vector<int> columns;
+  std::vector<int> rows;
+  for (int node = 0; node < tree.size(); ++node) {
+    if (tree[node] < 0 || variables_[tree[node]].full < 0) continue;
+    columns.push_back(variables_[tree[node]].full);
+    rows.push_back(balance_rows_[node]);
+  }
+  lp_.StartFrom(columns, rows);
 }
 
 void Relaxation::Fix(int arc, Fixing fixing) {

@@ -34,6 +34,9 @@ class Relaxation {
   Fixing fixing(int arc) const { return fixings_[arc]; }
   void Fix(int arc, Fixing fixing);
 
+  // With flows, before the first Solve: starts from a forest, given as each node's arc or -1.
+  void StartFrom(const std::vector<int>& tree);
+
   void Add(SharedCut cut);
   // Takes out the cuts that were slack in the last `age` calls, once they are many.
   std::vector<SharedCut> RemoveSlackCuts(int age);
@@ -78,6 +81,7 @@ class Relaxation {
   double unit_ = 0;
   lp::DualSimplex lp_;
   std::vector<Row> cuts_;
+  std::vector<int> balance_rows_;  // By node, with flows.
 };
 
 }  // namespace sureflow

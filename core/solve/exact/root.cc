@@ -11,6 +11,8 @@ namespace {
 constexpr int kRootSearchWork = 41'000;
 constexpr int kRootSearchPerArc = 165;
 constexpr double kRootSearchShare = 0.68;
+// Their factor in a first root with flows, whose simplex steps are too slow to spend on poor cuts.
+constexpr int kLargeRootSearch = 3;
 
 // A root ends when, at the pace of its last rounds, closing the gap would take so many times its
 // work so far. Higher: a better bound and a smaller tree, which starts later.
@@ -50,7 +52,7 @@ Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
 }  // namespace
 
 void BranchAndCut::RootRound(Worker& worker) {
-  if (!worker.loop) Rebuild(worker, has_flows_, root_cuts_);
+  if (!worker.loop) Rebuild(worker, false, root_cuts_);
   CutLoop& loop = *worker.loop;
   Relaxation& relaxation = loop.relaxation();
   const double cutoff = incumbent_.cutoff();
@@ -99,20 +101,22 @@ void BranchAndCut::RootRound(Worker& worker) {
                               kRootSearchPerArc * std::ssize(relaxation.choices()) +
                               static_cast<int64_t>(kRootSearchShare * round_work);
   const bool thorough = root_ == Root::kThorough;
+  // Only a large part starts with flows, and branching gains next to nothing there.
+  const bool large = root_ == Root::kFirst && has_flows_;
   const Point centre = PointOf(model_, incumbent_.flow(), relaxation.has_flows());
-  int added = loop.AddCuts(search_work, thorough, &centre);
+  int added = loop.AddCuts(search_work * (large ? kLargeRootSearch : 1), thorough, &centre);
   if (added == 0) added = Route(loop) ? loop.AddCuts(2 * search_work, thorough) : 1;
 
   // Stalled: gain * patience <= (the window's share of the root's work) * (the gap left).
   const size_t rounds = rounds_.size();
-  const size_t window = (thorough ? kThoroughPaceRounds : kPaceRounds) + rounds / 8;
+  const size_t window = (thorough || large ? kThoroughPaceRounds : kPaceRounds) + rounds / 8;
   bool stalled = false;
   if (rounds > window) {
     const Milestone& earlier = rounds_[rounds - 1 - window];
     const Milestone& now = rounds_.back();
     const double share = static_cast<double>(now.work - earlier.work) /
                          static_cast<double>(now.work - rounds_[0].work);
-    const double patience = thorough ? kThoroughStalledWork : kStalledWork;
+    const double patience = thorough || large ? kThoroughStalledWork : kStalledWork;
     const double known = root_ == Root::kFirst ? root_bound_.load() : last_root_.bound;
     stalled = (now.bound - earlier.bound) * patience <= share * (incumbent_.cutoff() - bound) &&
               (now.bound >= known * 0.999 || rounds > 100);

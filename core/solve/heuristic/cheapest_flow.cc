@@ -184,6 +184,14 @@ std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
   return LinkFlow(flow_.begin(), artificial);
 }
 
+std::vector<int> CheapestFlow::Tree() const {
+  std::vector<int> arcs;
+  for (int node = 0; node < model_.num_nodes(); ++node) {
+    arcs.push_back(nodes_[node].arc < model_.num_arcs() ? nodes_[node].arc : -1);
+  }
+  return arcs;
+}
+
 // For any potentials p, with rise = p(head) - p(tail):
 //   cost >= -sum(p * balance) + sum(min(0, cost - rise) * capacity).
 double CheapestFlow::Bound() const {

@@ -26,6 +26,8 @@ class CheapestFlow {
   // After Solve: a proved lower bound on the cost, from the node potentials.
   double Bound() const;
   const std::vector<double>& potentials() const { return potential_; }
+  // After Solve: by node, the arc to its parent in the last tree, or -1.
+  std::vector<int> Tree() const;
   int64_t work() const { return work_; }
 
  private:

@@ -26,6 +26,7 @@ class Improver {
 
   // Of the last linear bound or cheapest flow.
   const std::vector<double>& potentials() const { return cheapest_.potentials(); }
+  std::vector<int> Tree() const { return cheapest_.Tree(); }
 
   // Slope scaling: charge each arc its weight spread over the amount that it last carried, and find
   // the cheapest flow again. Links that `hint` favours (0 to 1 each; may be empty) cost less.

@@ -33,6 +33,12 @@ class Basis {
 
   void AddSlackRow() { position_.push_back(-1); }
   // Gives each variable its new number; slack rows may get -1, and go.
+  // Makes a column basic and a row tight, without a pivot. Factor must follow.
+  void Adopt(int column, int row) {
+    position_[column] = position_[row] = size();
+    columns_.push_back(column);
+    rows_.push_back(row);
+  }
   void Renumber(const std::vector<int>& numbers);
 
   // All of these add their effort to `work`.

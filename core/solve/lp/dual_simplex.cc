@@ -193,6 +193,16 @@ void DualSimplex::Refresh(bool invert) {
   ApplyBoundChanges();
 }
 
+void DualSimplex::StartFrom(std::span<const int> columns, std::span<const int> rows) {
+  assert(basis_size() == 0 && columns.size() == rows.size());
+  change_.resize(num_variables());
+  for (size_t i = 0; i < columns.size(); ++i) {
+    now_.basis.Adopt(columns[i], rows[i]);
+    now_.way[columns[i]] = 0;
+  }
+  Refresh(true);
+}
+
 DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
   change_.resize(num_variables());
   ApplyBoundChanges();

@@ -54,6 +54,10 @@ class DualSimplex {
     changed_.push_back(variable);
   }
 
+  // Before the first Solve: makes these columns basic, and as many rows tight. If they are
+  // singular, it starts as it would have.
+  void StartFrom(std::span<const int> columns, std::span<const int> rows);
+
   // Requires a finite cutoff. Rows that nothing can satisfy give kCutOff.
   Outcome Solve(double cutoff, int most_steps);
 

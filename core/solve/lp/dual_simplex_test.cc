@@ -123,6 +123,17 @@ TEST(DualSimplexTest, TakesNegativeCostsAndProvesInfeasibilityFarBelowTheCutoff)
   EXPECT_EQ(lp.Solve(0, 10), Outcome::kCutOff);
 }
 
+TEST(DualSimplexTest, StartsFromAGivenBasisUnlessItIsSingular) {
+  for (const int column : {1, 2}) {
+    DualSimplex lp({1, 2, 3}, Budget());
+    const int row = lp.AddRow({{0, 1}, {1, 1}}, 1.5, 1.5);
+    lp.StartFrom(std::vector{column}, std::vector{row});
+    ASSERT_EQ(lp.Solve(100, 10), Outcome::kOptimal);
+    EXPECT_EQ(lp.steps() == 0, column == 1);
+    EXPECT_NEAR(lp.SafeBound(), 2, 1e-12);
+  }
+}
+
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
   DualSimplex lp({1, 2}, Budget());
   lp.AddRow({{0, 1}, {1, 1}}, 1.5, 3);
