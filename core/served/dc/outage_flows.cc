@@ -133,7 +133,7 @@ bool OutageFlows::Refactor() {
   absl::StatusOr<DcFactors> factors =
       DcFactors::Create(system_.grid(), budget_, open, &system_.factors());
   if (factors.ok()) own_factors_ = *std::move(factors);
-  return factors.ok();
+  return own_factors_.has_value();
 }
 
 void OutageFlows::Cancel(std::vector<double>& flows) const {
