@@ -19,7 +19,7 @@ namespace sureflow::internal {
 
 // How many rows, from the top of a list, a question proves before it answers. More rows guard
 // against rarer faults, and each costs about as much as fifty repairs.
-inline constexpr int kCertifiedRows = 10;
+inline constexpr int kCertifiedRows = 5;
 
 // The edges and nodes that are out, each marked at its index.
 struct OutMarks {
