@@ -14,7 +14,7 @@ namespace internal {
 namespace {
 
 // The check takes at most about this many screens' time.
-constexpr double kScreensPerCheck = 6;
+constexpr double kScreensPerCheck = 4;
 // Of the time that is left, what the search keeps for moving the fewest MW.
 constexpr double kPolishShare = 0.08;
 

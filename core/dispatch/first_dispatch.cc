@@ -44,6 +44,9 @@ class FirstDispatcher {
           Decimal(*demand), first_.most_served);
     }
     DispatchRules rules;
+    if (!serves_all && demand.value_or(load) >= first_.most_served - kElbowRoom) {
+      rules.pinned = first_.program->Pinned();
+    }
     if (!serves_all || (demand && *demand < load - kPowerMargin)) {
       if (serves_all) SetControls(/*sheds=*/true, /*below_minimums=*/false);
       rules.shed = load - std::clamp(demand.value_or(load), 0.0,

@@ -18,6 +18,8 @@ constexpr double kSlackCost = 100;
 constexpr double kMoveCost = 1e-3;
 // Where the goal is another, moves only break ties, and must not change its optimum.
 constexpr double kTieCost = 1e-10;
+// A control stays at its limit if moving it by 1 MW would cost this much of the goal.
+constexpr double kPinningPrice = 1e-6;
 constexpr double kNegligibleSlope = 1e-12;
 constexpr double kViolated = 2e-6;  // MW; twice the simplex method's own tolerance.
 // More rows at a time save rounds, and make each step dearer.
@@ -29,13 +31,21 @@ constexpr int kStepsPerPoll = 32;
 
 DispatchProgram::DispatchProgram(const Controls& controls, const DispatchRules& rules,
                                  const Budget& budget)
-    : controls_(controls), rules_(rules), budget_(budget), changes_(controls.size(), 0) {
+    : controls_(controls),
+      rules_(rules),
+      budget_(budget),
+      pinned_(controls.size(), 0),
+      changes_(pinned_) {
   most_slack_ = 1;
   for (int c = 0; c < controls.size(); ++c) {
     const Control& control = controls.all()[c];
+    most_slack_ += (control.up + control.down) / kUnit;
+    if (!rules.pinned.empty() && rules.pinned[c]) {
+      pinned_[c] = *rules.pinned[c];
+      continue;
+    }
     if (control.up > 0) columns_.push_back({c, 1, control.up / kUnit});
     if (control.down > 0) columns_.push_back({c, -1, control.down / kUnit});
-    most_slack_ += (control.up + control.down) / kUnit;
   }
   cutoff_ = 1 + 2 * (kSlackCost + 1) * most_slack_;
   Restart();
@@ -66,19 +76,47 @@ void DispatchProgram::AddFixedRows() {
   for (const double need : controls_.needs()) rows_.push_back({{}, need / kUnit, need / kUnit});
   Row shed{{}, rules_.shed.value_or(0) / kUnit, rules_.shed.value_or(0) / kUnit};
   Row moved{{}, 0, rules_.most_moved.value_or(0) / kUnit};
-  for (int j = 0; j < slack(); ++j) {
-    const Control& control = controls_.all()[columns_[j].control];
+  // Calls add(row, coefficient) for each row that a control's move in one direction enters.
+  const auto each_row = [&](int c, double sign, auto add) {
+    const Control& control = controls_.all()[c];
     const int into = controls_.island(control.bus);
     const int from = control.other >= 0 ? controls_.island(control.other) : -1;
-    if (into != from) rows_[into].entries.push_back({j, columns_[j].sign});
-    if (into != from && from >= 0) rows_[from].entries.push_back({j, -columns_[j].sign});
-    if (control.kind == Control::Kind::kShed) shed.entries.push_back({j, 1});
-    if (control.kind == Control::Kind::kSupply) moved.entries.push_back({j, 1});
+    if (into != from) add(rows_[into], sign);
+    if (into != from && from >= 0) add(rows_[from], -sign);
+    if (control.kind == Control::Kind::kShed) add(shed, 1);
+    if (control.kind == Control::Kind::kSupply) add(moved, 1);
+  };
+  for (int j = 0; j < slack(); ++j) {
+    each_row(columns_[j].control, columns_[j].sign,
+             [&](Row& row, double value) { row.entries.push_back({j, value}); });
   }
+  for (int c = 0; c < controls_.size(); ++c) {
+    each_row(c, pinned_[c] < 0 ? -1 : 1, [&](Row& row, double value) {
+      row.lower -= value * std::abs(pinned_[c]) / kUnit;
+      row.upper -= value * std::abs(pinned_[c]) / kUnit;
+    });
+  }
+  // Pins come with the least that can be shed, so only the upper side can bind.
+  if (!rules_.pinned.empty()) shed.lower = std::min(shed.lower, 0.0);
   if (rules_.shed) rows_.push_back(std::move(shed));
   if (rules_.most_moved) rows_.push_back(std::move(moved));
   std::erase_if(rows_, [](const Row& row) { return row.entries.empty() && row.lower == 0; });
   for (const Row& row : rows_) lp_->AddRow(row.entries, row.lower, row.upper);
+}
+
+double DispatchProgram::RoomOf(const FlowLimit& limit) const {
+  if (rules_.pinned.empty()) return limit.room;
+  return limit.room - std::inner_product(pinned_.begin(), pinned_.end(), limit.slopes.begin(), 0.0);
+}
+
+std::vector<std::optional<double>> DispatchProgram::Pinned() {
+  lp_->SafeBound();
+  std::vector<std::optional<double>> pinned(controls_.size());
+  for (int j = 0; j < slack(); ++j) {
+    const int c = columns_[j].control;
+    if (std::abs(lp_->safe_reduced_cost(j)) > kPinningPrice) pinned[c] = changes_[c];
+  }
+  return pinned;
 }
 
 DispatchProgram DispatchProgram::Sibling() const {
@@ -91,7 +129,7 @@ void DispatchProgram::Load(int number) {
   const FlowLimit& limit = LimitAt(number);
   std::vector<lp::Entry> entries;
   entries.reserve(columns_.size() + 1);
-  Row row{.upper = limit.room / kUnit, .limit = number};
+  Row row{.upper = RoomOf(limit) / kUnit, .limit = number};
   for (int j = 0; j < slack(); ++j) {
     const double slope = columns_[j].sign * limit.slopes[columns_[j].control];
     if (std::abs(slope) < kNegligibleSlope) continue;
@@ -170,7 +208,7 @@ void DispatchProgram::DropIdleRows() {
 }
 
 void DispatchProgram::ReadChanges() {
-  std::ranges::fill(changes_, 0);
+  changes_ = pinned_;
   for (int j = 0; j < slack(); ++j) {
     changes_[columns_[j].control] += columns_[j].sign * lp_->value(j) * kUnit;
   }

@@ -26,6 +26,8 @@ struct DispatchRules {
   Goal goal = Goal::kFewestMoved;
   std::optional<double> shed;        // The load that is not served.
   std::optional<double> most_moved;  // From the controls' start.
+  // By control, if not empty: the change that every plan makes, where that is known.
+  std::vector<std::optional<double>> pinned;
 };
 
 // An outage's part in a conflict.
@@ -59,6 +61,8 @@ class DispatchProgram {
   const std::vector<Blame>& conflict() const { return conflict_; }
   // The intact branches whose limits took part in the last conflict.
   const std::vector<int>& binding() const { return binding_; }
+  // Once solved: the controls that are at the same limit in every optimum.
+  std::vector<std::optional<double>> Pinned();
   size_t bytes() const;
   int64_t steps() const { return earlier_steps_ + lp_->steps(); }
   int num_limits() const { return static_cast<int>(limits_->size()); }
@@ -84,6 +88,7 @@ class DispatchProgram {
   const FlowLimit& LimitAt(int number) const { return (*limits_)[number]; }
   double CostOf(const Column& column) const;
   void Restart();
+  double RoomOf(const FlowLimit& limit) const;
   void AddFixedRows();
   void Load(int limit);
   bool LoadViolated(double slack);
@@ -96,6 +101,7 @@ class DispatchProgram {
   DispatchRules rules_;
   Budget budget_;
   std::vector<Column> columns_;
+  std::vector<double> pinned_;  // By control; 0 where it has columns.
   double most_slack_ = 0;
   double cutoff_ = 0;
   std::optional<lp::DualSimplex> lp_;

@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace sureflow::internal {
 namespace {
 
-// A dispatch on the way is screened in full if it looks this much lighter than the best. More
-// would give better plans at a short deadline, and the final one later.
-constexpr double kWorthScreening = 0.6;
+// Suspects are screened first. More of them save screens of all outages, and slow the others.
+constexpr int kSuspectsPerBranch = 8;
+// Each stage leaves this many times fewer outages for later, down to the last figure.
+constexpr size_t kStageShrink = 5;
+constexpr size_t kFewestStaged = 100;
 // Branch and bound for each cover, until one that light is needed.
 constexpr int64_t kFirstNodes = 30;
 
@@ -41,17 +44,11 @@ std::optional<std::vector<Violation>> DispatchSearch::ScreenAndOffer(
   const std::vector<double> injections = controls_.Injections(program_.changes());
   std::vector<double> flows;
   controls_.Flows(program_.changes(), flows);
-  const auto weigh = [&](const std::vector<Violation>& violations) {
-    double weight = 0;
-    for (const Violation& found : violations) weight += weights_[found.event];
-    return weight;
-  };
   const auto given_up = [&](const Violation& found) { return !secured[found.event]; };
   auto violations = security_.Screen(suspects_, injections, flows, kPowerMargin, budget_);
   if (!violations) return violations;
   trials_.Witness(suspects_, *violations);
-  if (!std::ranges::all_of(*violations, given_up) &&
-      weigh(*violations) > kWorthScreening * best_.weight) {
+  if (!std::ranges::all_of(*violations, given_up)) {
     std::erase_if(*violations, given_up);
     return violations;
   }
@@ -62,21 +59,35 @@ std::optional<std::vector<Violation>> DispatchSearch::ScreenAndOffer(
   auto more = security_.Screen(others, injections, flows, kPowerMargin, budget_);
   if (!more) return more;
   ++screens_;
-  for (const Violation& found : *more) {
-    suspected_[found.event] = true;
-    suspects_.insert(std::ranges::lower_bound(suspects_, found.event), found.event);
-    violations->push_back(found);
-  }
-  const double weight = weigh(*violations);
+  violations->insert(violations->end(), more->begin(), more->end());
+  last_violations_ = *violations;
   last_critical_.assign(weights_.size(), false);
-  for (const Violation& found : *violations) last_critical_[found.event] = true;
+  double weight = 0;
+  for (const Violation& found : *violations) {
+    last_critical_[found.event] = true;
+    weight += weights_[found.event];
+  }
   std::erase_if(*violations, given_up);
+  Suspect(*violations);
   const bool better = weight < best_.weight * (1 - 1e-12);
   if (better || (weight <= best_.weight * (1 + 1e-12) && !best_.fewest_moved)) {
     best_ = {program_.changes(), last_critical_, weight, violations->empty()};
   }
   if (better) Report();
   return violations;
+}
+
+void DispatchSearch::Suspect(std::vector<Violation> violations) {
+  std::ranges::sort(violations, {},
+                    [](const Violation& v) { return std::tuple(v.branch, -v.excess, v.event); });
+  for (int i = 0; i < std::ssize(violations); ++i) {
+    const int event = violations[i].event;
+    const bool among_worst =
+        i < kSuspectsPerBranch || violations[i - kSuspectsPerBranch].branch != violations[i].branch;
+    if (!among_worst || suspected_[event]) continue;
+    suspected_[event] = true;
+    suspects_.insert(std::ranges::lower_bound(suspects_, event), event);
+  }
 }
 
 // Seeks the dispatch that moves least and survives the secured events.
@@ -89,8 +100,8 @@ DispatchSearch::Outcome DispatchSearch::Secure(const std::vector<bool>& secured)
       // A dispatch exists, so only rounding can blame the intact grid alone.
       if (program_.conflict().empty()) return Outcome::kStopped;
       conflict_ = program_.conflict();
-      // The first round only seeks a good plan.
-      if (rounds_ > 1) trials_.Shrink(conflict_, budget_);
+      // Before the first cover, only a good plan is sought.
+      if (rounds_ > 0) trials_.Shrink(conflict_, budget_);
       std::vector<int> events;
       for (const Blame& blame : conflict_) events.push_back(blame.event);
       cover_.Add(std::move(events));
@@ -135,6 +146,26 @@ bool DispatchSearch::Grow(std::vector<bool>& secured) {
   return true;
 }
 
+// A branch at its rating is overloaded a little by half of all outages. Those are cheap to secure,
+// and doing so first gives a good plan long before the hard ones are settled.
+bool DispatchSearch::SecureInStages() {
+  std::vector<Violation> waiting = last_violations_;
+  std::ranges::stable_sort(waiting, std::greater(), &Violation::excess);
+  std::vector<bool> secured(weights_.size(), false);
+  for (const int event : security_.open_events()) {
+    secured[event] = weights_[event] > 0 && !last_critical_[event];
+  }
+  while (!waiting.empty() && !ending_) {
+    const size_t later = waiting.size() / kStageShrink;
+    while (waiting.size() > (later < kFewestStaged ? 0 : later)) {
+      secured[waiting.back().event] = weights_[waiting.back().event] > 0;
+      waiting.pop_back();
+    }
+    if (!Repair(secured)) return false;
+  }
+  return ending_ || Grow(secured);
+}
+
 bool DispatchSearch::Start(const Budget& budget) {
   budget_ = budget;
   return ScreenAndOffer(std::vector(weights_.size(), false)).has_value();
@@ -143,6 +174,8 @@ bool DispatchSearch::Start(const Budget& budget) {
 Termination DispatchSearch::Run(const Budget& budget) {
   budget_ = budget;
   int64_t most_nodes = kFirstNodes;
+  // Even if that is stopped, its conflicts give a bound.
+  const bool staged = ending_ || SecureInStages();
   while (!ending_) {
     ++rounds_;
     const ConflictCover::Cover cover = cover_.Solve(best_.critical, most_nodes, budget_);
@@ -150,7 +183,7 @@ Termination DispatchSearch::Run(const Budget& budget) {
       bound_ = cover.bound;
       Report();
     }
-    if (ending_) break;
+    if (ending_ || !staged) break;
     std::vector<bool> secured(weights_.size(), false);
     double weight = 0;
     for (const int event : security_.open_events()) {

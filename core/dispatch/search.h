@@ -51,6 +51,8 @@ class DispatchSearch {
   Outcome Secure(const std::vector<bool>& secured);
   std::optional<std::vector<Violation>> ScreenAndOffer(const std::vector<bool>& secured);
   bool Repair(std::vector<bool>& secured);
+  bool SecureInStages();
+  void Suspect(std::vector<Violation> violations);
   bool Grow(std::vector<bool>& secured);
   void Report();
   bool Proved() const;
@@ -66,7 +68,8 @@ class DispatchSearch {
   Budget budget_;
   FoundDispatch best_;
   std::vector<bool> last_critical_;
-  std::vector<int> suspects_;  // The events that some dispatch has not survived.
+  std::vector<Violation> last_violations_;  // Of the last screen of all events.
+  std::vector<int> suspects_;  // The events that have been among a branch's worst, sorted.
   std::vector<bool> suspected_;
   double bound_ = 0;
   std::optional<Termination> ending_;
