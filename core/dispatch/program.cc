@@ -20,6 +20,8 @@ constexpr double kMoveCost = 1e-3;
 constexpr double kTieCost = 1e-10;
 // A control stays at its limit if moving it by 1 MW would cost this much of the goal.
 constexpr double kPinningPrice = 1e-6;
+// Pins leave the intact grid's limits so little space that rounding could close it.
+constexpr double kPinnedRoom = 2e-5;  // MW.
 constexpr double kNegligibleSlope = 1e-12;
 constexpr double kViolated = 2e-6;  // MW; twice the simplex method's own tolerance.
 // More rows at a time save rounds, and make each step dearer.
@@ -106,7 +108,8 @@ void DispatchProgram::AddFixedRows() {
 
 double DispatchProgram::RoomOf(const FlowLimit& limit) const {
   if (rules_.pinned.empty()) return limit.room;
-  return limit.room - std::inner_product(pinned_.begin(), pinned_.end(), limit.slopes.begin(), 0.0);
+  return limit.room + (limit.event == kIntact ? kPinnedRoom : 0) -
+         std::inner_product(pinned_.begin(), pinned_.end(), limit.slopes.begin(), 0.0);
 }
 
 std::vector<std::optional<double>> DispatchProgram::Pinned() {

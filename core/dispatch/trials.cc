@@ -8,7 +8,7 @@
 namespace sureflow::internal {
 namespace {
 
-constexpr double kIntactTolerance = 1e-5;  // MW.
+constexpr double kIntactTolerance = 4e-5;  // MW; above what the program allows itself.
 // More limits at a time save screens, and cost a solve each; those on one branch are nearly alike.
 constexpr int kLimitsPerBranch = 3;
 constexpr size_t kLimitsPerScreen = 150;
