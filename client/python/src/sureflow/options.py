@@ -111,6 +111,7 @@ class Solve(FlowCall, total=False):
     target_reliability: float
     target_log_reliability: float
     alternatives: int
+    tolerance: float
     physics: Literal["transport", "dc"] | v1.Physics
     most_moved: float
     emergency_ratings: bool
@@ -129,6 +130,7 @@ class KeyEdges(FlowCall, total=False):
     shard: v1.KeyEdgesShard | Fields
     seed: int
     compare_with: Ids
+    tolerance: float
     physics: Physics
 
 
