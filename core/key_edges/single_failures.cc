@@ -67,7 +67,7 @@ double AddedWeight(const FlowProblem& problem, const FlowRepair& repair,
 
 absl::StatusOr<SingleFailures> internal::FlowsAfterEach(const Network& network,
                                                         const FailureModel& model,
-                                                        std::vector<int> elements, int top,
+                                                        std::span<const int> elements, int top,
                                                         const Budget& budget) {
   const FlowGraph& graph = model.problem().graph;
   std::vector<std::pair<Amount, int>> order;  // The least that each element leaves.
@@ -121,7 +121,7 @@ SingleFailures FlowsAfterSingleFailures(const Network& network, const FlowProble
   std::vector<int> links(edges.size());
   std::ranges::transform(edges, links.begin(), [](EdgeId edge) { return Index(edge); });
   // Repairs never fail as INTERNAL.
-  return *FlowsAfterEach(network, internal::FailureModel(problem), std::move(links), top, budget);
+  return *FlowsAfterEach(network, internal::FailureModel(problem), links, top, budget);
 }
 
 void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const Budget& budget) {

@@ -30,7 +30,7 @@ namespace internal {
 
 // The same for any elements, under any physics. Fails only as INTERNAL.
 absl::StatusOr<SingleFailures> FlowsAfterEach(const Network& network, const FailureModel& model,
-                                              std::vector<int> elements, int top,
+                                              std::span<const int> elements, int top,
                                               const Budget& budget);
 
 }  // namespace internal
