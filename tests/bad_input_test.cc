@@ -66,6 +66,7 @@ TEST_F(BadInputTest, Numbers) {
   edge(2).set_capacity(-3);
   ExpectRefusal({"e3", "capacity", "-3"});
   edge(0).set_capacity(1e300);
+  edge(2).set_capacity(1e300);  // Alone, the first would limit nothing and count as unlimited.
   ExpectRefusal({"overflow", "1e+300"});
   edge(0).clear_probability();
   ExpectRefusal({"e1", "no probability"});
@@ -117,7 +118,7 @@ TEST_F(BadInputTest, RequestsBeyondTheCaps) {
               kExhausted);
   request_ = HardSolve();
   request_.mutable_limits()->set_memory_bytes(100'000);
-  ExpectError(server_.Call<v1::SolveResponse>(request_).status(), {"100000", "--max-job-memory"},
+  ExpectError(server_.Call<v1::SolveResponse>(request_).status(), {"100000", "limits.memory_bytes"},
               kExhausted);
 }
 

@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/wrappers.pb.h"
+#include "grpc/grpc.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/security/credentials.h"
@@ -145,6 +146,8 @@ class Connection::Replicas {
 
 Connection::Connection(const ConnectionOptions& options) {
   const server::Refusable in_grpc(false);
+  // This is never undone. After a large request, gRPC's shutdown would wait 10 s for a poller.
+  grpc_init();
   std::vector<std::shared_ptr<grpc::Channel>> channels;
   for (const std::string& address : options.addresses) channels.push_back(Open(address, options));
   replicas_ = std::make_unique<Replicas>(std::move(channels), options.retries, options.token);
