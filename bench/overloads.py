@@ -2,8 +2,10 @@
 
     bench/overloads.py singles|threads|large|pairs CASE.m...
 
-Our time runs from the request's bytes to the checked rows, and includes the outages that split the
-grid, which the peers leave out. Each side is timed equally often, and the median counts.
+Each side starts from a grid in memory; ours needs build/bench_overloads. Our time includes the
+factors, the outages that split the grid, which the peers leave out, and the checks of the first
+rows. The whole call, from the request's bytes in a new process, is given beside it. Each side is
+timed equally often, and the median counts.
 """
 
 from __future__ import annotations
@@ -12,6 +14,7 @@ import argparse
 import math
 import os
 import statistics
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -20,7 +23,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before NumPy starts its threads.
 
 import numpy as np
 import overloads_peers as peers
-from common import geometric_mean, sureflow
+from common import SUREFLOW, geometric_mean, sureflow
 from dc_model import DcModel
 from served_highs import read_grid
 
@@ -32,33 +35,42 @@ def our_seconds(path: Path, runs: int, *flags: object) -> float:
     return float(statistics.median(answer["solve_seconds"] for answer in answers))
 
 
+def single_seconds(path: Path, threads: int, runs: int) -> tuple[float, float]:
+    """From a grid in memory, and for the whole call."""
+    command = [SUREFLOW.with_name("bench_overloads"), path, threads, runs]
+    alone = float(subprocess.check_output(list(map(str, command))))
+    return alone, our_seconds(path, runs, "--branches-only", "--threads", threads)
+
+
+def print_means(name: str, ratios: list[tuple[float, float]], target: float) -> None:
+    alone, whole = (geometric_mean(column) for column in zip(*ratios, strict=True))
+    print(f"{name}: {alone:.2f} times as fast (target {target}); the whole call {whole:.2f}")
+
+
 def singles(options: argparse.Namespace) -> None:
-    print("grid: sureflow, lightsim2grid by factors, by outages, PowSyBl (s); ratio to the quicker")
+    print("seconds: sureflow, its whole call, lightsim2grid by factors, by outages, PowSyBl")
     ratios = []
     for path in options.cases:
         case = peers.read_matrices(path)
-        ours = our_seconds(path, options.runs, "--branches-only", "--threads", 1)
+        alone, whole = single_seconds(path, 1, options.runs)
         ways = [
             statistics.median(way(case) for _ in range(options.runs))
             for way in (peers.lightsim_by_factors, peers.lightsim_by_outages)
         ]
         other = peers.powsybl(case) if len(case["bus"]) <= options.powsybl_buses else math.nan
-        ratios.append(min(ways) / ours)
-        times = ", ".join(f"{seconds:.4f}" for seconds in (ours, *ways, other))
-        print(f"{path.stem}: {times}; {ratios[-1]:.1f}", flush=True)
-    print(f"times as fast as lightsim2grid: {geometric_mean(ratios):.1f} (target 15)")
+        ratios.append((min(ways) / alone, min(ways) / whole))
+        times = ", ".join(f"{seconds:.4f}" for seconds in (alone, whole, *ways, other))
+        print(f"{path.stem}: {times}; ratio {ratios[-1][0]:.1f}", flush=True)
+    print_means("against lightsim2grid's quicker way", ratios, 15)
 
 
 def threads(options: argparse.Namespace) -> None:
     ratios = []
     for path in options.cases:
-        one, two = (
-            our_seconds(path, options.runs, "--branches-only", "--threads", count)
-            for count in (1, 2)
-        )
-        ratios.append(one / two)
-        print(f"{path.stem}: {one:.4f} s on one thread, {two:.4f} s on two; {ratios[-1]:.2f}")
-    print(f"two threads: {geometric_mean(ratios):.2f} times (target 1.7)")
+        one, two = (single_seconds(path, count, options.runs) for count in (1, 2))
+        ratios.append((one[0] / two[0], one[1] / two[1]))
+        print(f"{path.stem}: {one[0]:.4f} s on one thread, {two[0]:.4f} s on two")
+    print_means("two threads", ratios, 1.7)
 
 
 def large(options: argparse.Namespace) -> None:

@@ -198,7 +198,9 @@ class OverloadsJob {
                         80 * factors.lower().index.size() +
                         (options_.order == 2 ? 1400 * events : 0);
     const size_t listed = std::min(OutageOverloads::kMostListed, result_.intact.overload_count + 3);
-    const size_t shared = 400 * events + rows * (600 + 200 * listed);
+    const size_t shared =
+        kCheckedRows * (100 * factors.size() + 30 * factors.lower().index.size()) + 400 * events +
+        rows * (600 + 200 * listed);
     if (shared + each > budget.memory_bytes()) {
       return absl::ResourceExhaustedError(
           absl::StrFormat("these outages and rows need %d bytes, and the job may take %d; raise "

@@ -56,6 +56,7 @@ Rebalancer::Rebalancer(const OperatingPoint& point, const SettledGrid& base,
     up_.push_back(shares ? std::max(unit.capacity - point.outputs[u], 0.0) : 0);
     down_.push_back(shares ? std::max(point.outputs[u], 0.0) : 0);
   }
+  settled_ = start_ == now_;
   for (int rank = 0; rank < n; ++rank) {
     Sums& sums = before_[rank + 1];
     sums.taking = before_[rank].taking + taking_[rank];
@@ -162,6 +163,7 @@ void Rebalancer::Inject(const Rebalanced& plan, int lane, FlowLanes& lanes) cons
   for (const GridTopology::Piece& piece : plan.split.pieces) {
     const Rebalanced::Part& part = plan.parts[piece.part];
     ForEachRun({&piece, 1}, piece.part, plan.lost_slots, [&](int begin, int end) {
+      if (part.level == 0 && !part.dark && settled_) return;
       for (int s = begin; s < end; ++s) {
         const double moved = std::clamp(part.level * weight_[s], -down_[s], up_[s]);
         const double change = (part.dark ? 0 : start_[s] + moved) - now_[s];

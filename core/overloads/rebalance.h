@@ -73,6 +73,7 @@ class Rebalancer {
   std::vector<double> weight_;
   std::vector<double> up_;
   std::vector<double> down_;
+  bool settled_ = false;  // No generator has moved from its start in the base.
 };
 
 }  // namespace sureflow::internal

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
+#include <optional>
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
@@ -96,9 +96,8 @@ OutageOverloads BareRow(const Network& network, std::span<const OutageEvent> eve
   return row;
 }
 
-absl::Status CheckRow(const OutageSearch& search, EventSet set, const OutageOverloads& row) {
-  const absl::StatusOr<SettledGrid> after =
-      SettleAfter(search.base.point, OutageOf(search.events, set));
+absl::Status CheckRow(const OutageSearch& search, const absl::StatusOr<SettledGrid>& after,
+                      const OutageOverloads& row) {
   if (!after.ok() && !absl::IsFailedPrecondition(after.status())) return after.status();
   const auto agree = [](double a, double b) {
     return std::abs(a - b) <= kWorseMargin + 1e-7 * std::abs(b);
@@ -138,7 +137,6 @@ absl::StatusOr<std::vector<OutageOverloads>> DescribeRows(const Network& network
   const SettledGrid& intact = search.base.state;
   const int checked = std::min<int>(kCheckedRows, ranked.size());
   std::vector<OutageOverloads> rows(ranked.size());
-  std::vector<absl::Status> failures(budget.threads());
   Screen screen(
       search.base,
       [&](int64_t i, const Harm&, const OutageDetails* details) {
@@ -150,21 +148,24 @@ absl::StatusOr<std::vector<OutageOverloads>> DescribeRows(const Network& network
       },
       /*with_details=*/true);
   size_t count = 0;
-  for (; count < rows.size() && (count < kRowsEvenIfLate || !budget.Expired()); ++count) {
-    rows[count] = BareRow(network, search.events, ranked[count]);
-    screen.Add(OutageOf(search.events, ranked[count].set), count);
-    if (count + 1 != std::min(rows.size(), kRowsEvenIfLate)) continue;
+  std::vector<std::optional<absl::StatusOr<SettledGrid>>> afresh(checked);
+  // The checks come first, and the first of them runs even if the time is up.
+  ParallelFor(checked + 1, budget.threads(), [&](int i, int) {
+    if (i < checked) {
+      if (i > 0 && budget.Expired()) return;
+      afresh[i] = SettleAfter(search.base.point, OutageOf(search.events, ranked[i].set));
+      return;
+    }
+    for (; count < rows.size() && (count < kRowsEvenIfLate || !budget.Expired()); ++count) {
+      rows[count] = BareRow(network, search.events, ranked[count]);
+      screen.Add(OutageOf(search.events, ranked[count].set), count);
+    }
     screen.Flush();
-    // The first is checked even if the time is up.
-    ParallelFor(checked, budget.threads(), [&](int i, int worker) {
-      if (i == 0 || !budget.Expired()) {
-        failures[worker].Update(CheckRow(search, ranked[i].set, rows[i]));
-      }
-    });
-  }
-  screen.Flush();
+  });
   SUREFLOW_RETURN_IF_ERROR(screen.status());
-  for (const absl::Status& failure : failures) SUREFLOW_RETURN_IF_ERROR(failure);
+  for (int i = 0; i < checked; ++i) {
+    if (afresh[i]) SUREFLOW_RETURN_IF_ERROR(CheckRow(search, *afresh[i], rows[i]));
+  }
   rows.resize(count);
   return rows;
 }

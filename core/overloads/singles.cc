@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
+#include <numeric>
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
@@ -14,6 +15,14 @@ absl::StatusOr<SearchOutcome> SearchSingles(const OutageSearch& search,
   const int count = static_cast<int>(search.events.size());
   if (severities != nullptr) severities->assign(count, 0);
   const auto is_ours = [&](int event) { return event % search.shard_count == search.shard_index; };
+  // Outages that move the generators fill the whole right-hand side, so they share their blocks.
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_partition(order, [&](int event) {
+    const GridOutage& outage = search.events[event].outage;
+    return !outage.OnlyBranches() || outage.branches.size() != 1 ||
+           search.base.topology.IsBridge(outage.branches[0]);
+  });
   SearchOutcome outcome;
   absl::Status status;
   std::mutex mutex;
@@ -33,7 +42,8 @@ absl::StatusOr<SearchOutcome> SearchSingles(const OutageSearch& search,
       }
     });
     for (int first = 0, reported = 0; (first = next.fetch_add(kFlowLanes)) < count;) {
-      for (int event = first; event < std::min(count, first + kFlowLanes); ++event) {
+      for (int i = first; i < std::min(count, first + kFlowLanes); ++i) {
+        const int event = order[i];
         if (search.budget.Expired()) own.missed_bound = HUGE_VAL;
         if (own.missed_bound) break;
         if (severities != nullptr || is_ours(event)) screen.Add(search.events[event].outage, event);
