@@ -4,6 +4,7 @@
 #include <iterator>
 #include <utility>
 
+#include "core/base/sorted.h"
 #include "core/base/status.h"
 
 namespace sureflow::internal {
@@ -12,25 +13,19 @@ namespace {
 constexpr GridOutage::List GridOutage::* kOutageLists[] = {
     &GridOutage::branches, &GridOutage::units, &GridOutage::loads, &GridOutage::links};
 
-template <typename Items>
-void SortAndThin(Items& items) {
-  std::sort(items.begin(), items.end());
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 class EventMaker {
  public:
   EventMaker(const Network& network, const DcGrid& grid) : network_(network), grid_(grid) {}
 
   OutageEvent Make(absl::InlinedVector<Named, 1> members) {
-    SortAndThin(members);
+    SortWithoutRepeats(members);
     OutageEvent event{.members = std::move(members), .probability = 1};
     for (const Named member : event.members) {
       const std::optional<Chance> chance = Add(member, event.outage);
       if (!chance) event.probability.reset();
       if (event.probability) *event.probability *= chance->down;
     }
-    for (const auto list : kOutageLists) SortAndThin(event.outage.*list);
+    for (const auto list : kOutageLists) SortWithoutRepeats(event.outage.*list);
     return event;
   }
 
@@ -144,7 +139,7 @@ absl::StatusOr<std::vector<OutageEvent>> ChooseOutages(const Network& network, c
         chosen.emplace_back(),
         names.One(name, Named::kEdge | Named::kNode | Named::kGroup, "`edges`"));
   }
-  SortAndThin(chosen);
+  SortWithoutRepeats(chosen);
   if (chosen.empty() && events.empty()) chosen = UsualOutages(network, grid, choice.failing_nodes);
   events.reserve(events.size() + chosen.size());
   for (const Named member : chosen) events.push_back(maker.Make({member}));

@@ -49,6 +49,16 @@ absl::StatusOr<std::vector<OutageEvent>> ChooseOutages(const Network& network, c
                                                        const OutageChoice& choice,
                                                        std::vector<std::string>& warnings);
 
+// Appends the event's members to the `edges`, `nodes` and `groups` of an answer's row.
+template <typename Row>
+void AddMembers(const OutageEvent& event, Row& row) {
+  for (const Named member : event.members) {
+    if (member.kind == Named::kEdge) row.edges.push_back(EdgeId{member.index});
+    if (member.kind == Named::kNode) row.nodes.push_back(NodeId{member.index});
+    if (member.kind == Named::kGroup) row.groups.push_back(GroupId{member.index});
+  }
+}
+
 // Its name in the list, or else its id.
 std::string NameOf(const Network& network, const OutageEvent& event);
 

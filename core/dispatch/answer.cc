@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/sorted.h"
 #include "core/base/status.h"
 #include "core/dispatch/check.h"
 #include "core/overloads/settled.h"
@@ -19,18 +20,9 @@ void AddIfOneEdge(const OutageEvent& event, std::vector<EdgeId>& edges) {
   }
 }
 
-void SortEdges(std::vector<EdgeId>& edges) {
-  std::ranges::sort(edges);
-  edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
-}
-
 CriticalOutage RowOf(const Network& network, const OutageEvent& event) {
   CriticalOutage row{.name = NameOf(network, event), .probability = *event.probability};
-  for (const Named member : event.members) {
-    if (member.kind == Named::kEdge) row.edges.push_back(EdgeId{member.index});
-    if (member.kind == Named::kNode) row.nodes.push_back(NodeId{member.index});
-    if (member.kind == Named::kGroup) row.groups.push_back(GroupId{member.index});
-  }
+  AddMembers(event, row);
   return row;
 }
 
@@ -102,7 +94,7 @@ absl::Status DescribePlan(const Network& network, const DcGrid& grid, const Weig
     if (seen.splits) answer.log_reliability_of_splits -= outages.weights[e];
     (seen.splits ? answer.splits : answer.critical).push_back(std::move(row));
   }
-  SortEdges(answer.critical_edges);
+  SortWithoutRepeats(answer.critical_edges);
   std::ranges::stable_sort(answer.critical, std::greater(), &CriticalOutage::probability);
   std::ranges::stable_sort(answer.splits, std::greater(), &CriticalOutage::probability);
   return absl::OkStatus();
@@ -130,7 +122,7 @@ absl::StatusOr<PresentSchedule> DescribeSchedule(const DcGrid& grid, const Weigh
   for (int event = 0; event < security.num_events(); ++event) {
     if (security.kind(event) != Security::Kind::kOpen) count(event);
   }
-  SortEdges(present.critical_edges);
+  SortWithoutRepeats(present.critical_edges);
   for (const Violation& found : security.Overloaded(flows, kPowerMargin)) {
     ++present.overload_count;
     if (present.worst && present.worst->excess >= found.excess) continue;

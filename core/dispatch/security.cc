@@ -7,6 +7,7 @@
 
 #include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
+#include "core/base/sorted.h"
 
 namespace sureflow::internal {
 namespace {
@@ -147,8 +148,7 @@ void Security::ScreenBatch(std::span<const int> events, std::span<const double> 
       skipped.push_back(static_cast<int>(found_at - watched_.begin()));
     }
   }
-  std::sort(skipped.begin(), skipped.end());
-  skipped.erase(std::unique(skipped.begin(), skipped.end()), skipped.end());
+  SortWithoutRepeats(skipped);
   LaneValues excess;
   LaneValues place;
   lanes.WorstExcess(watched_, skipped, excess, place);

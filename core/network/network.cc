@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "core/base/sorted.h"
 #include "core/base/status.h"
 #include "core/network/element_faults.h"
 #include "core/network/names.h"
@@ -14,12 +15,6 @@ namespace sureflow {
 namespace {
 
 constexpr Chance kAbsent{0, 1};
-
-template <typename Id>
-void SortWithoutRepeats(std::vector<Id>& ids) {
-  std::ranges::sort(ids);
-  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-}
 
 template <typename Spec>
 Chance ChanceOf(const Spec& element) {
@@ -187,8 +182,8 @@ class Network::Builder {
       if (group.edges.empty() && group.nodes.empty()) {
         return BadInput("%s has no member; name its edges or nodes", place);
       }
-      SortWithoutRepeats(group.edges);
-      SortWithoutRepeats(group.nodes);
+      internal::SortWithoutRepeats(group.edges);
+      internal::SortWithoutRepeats(group.nodes);
       if (group.chance.up == 0) {
         for (const EdgeId id : group.edges) net_.edges_[Index(id)].chance = kAbsent;
         for (const NodeId id : group.nodes) net_.nodes_[Index(id)].chance = kAbsent;

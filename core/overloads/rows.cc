@@ -87,11 +87,7 @@ OutageOverloads BareRow(const Network& network, std::span<const OutageEvent> eve
     if (event < 0) continue;
     if (!events[event].probability) row.probability.reset();
     if (row.probability) *row.probability *= *events[event].probability;
-    for (const Named member : events[event].members) {
-      if (member.kind == Named::kEdge) row.edges.push_back(EdgeId{member.index});
-      if (member.kind == Named::kNode) row.nodes.push_back(NodeId{member.index});
-      if (member.kind == Named::kGroup) row.groups.push_back(GroupId{member.index});
-    }
+    AddMembers(events[event], row);
   }
   return row;
 }
