@@ -1,4 +1,4 @@
-// Arithmetic on four numbers at once.
+// Arithmetic on four numbers at once, or on eight in single precision.
 #pragma once
 
 #include <cstring>
@@ -24,5 +24,20 @@ inline Four LoadFour(const double* first) {
   return four;
 }
 inline void StoreFour(const Four& four, double* first) { std::memcpy(first, &four, sizeof(four)); }
+
+namespace internal {
+
+using Eight = float __attribute__((vector_size(32)));
+
+inline Eight LoadEight(const float* first) {
+  Eight eight;
+  std::memcpy(&eight, first, sizeof(eight));
+  return eight;
+}
+inline void StoreEight(const Eight& eight, float* first) {
+  std::memcpy(first, &eight, sizeof(eight));
+}
+
+}  // namespace internal
 
 }  // namespace sureflow

@@ -96,6 +96,17 @@ ArcModel ArcModel::Without(const std::vector<bool>& marked) const {
   return smaller;
 }
 
+int internal::LargestTerminal(const ArcModel& model) {
+  const auto size = [](Amount balance) { return std::abs(balance); };
+  return static_cast<int>(std::ranges::max_element(model.balance, {}, size) -
+                          model.balance.begin());
+}
+
+bool internal::IsSpanning(const ArcModel& model) {
+  const int64_t terminals = model.num_nodes() - std::ranges::count(model.balance, 0);
+  return 5 * (terminals - 2) > model.num_nodes();
+}
+
 LinkFlow ArcModel::ToLinkFlow(const LinkFlow& arc_flow, int num_links) const {
   LinkFlow flow(num_links);
   for (int arc = 0; arc < first_toll; ++arc) {

@@ -42,4 +42,13 @@ struct ArcModel {
   std::vector<bool> tolled;        // Per arc, whether it is a toll or a member of one.
 };
 
+namespace internal {
+
+// The first node with the most to send or to take. On a grid, all generators hang on it.
+int LargestTerminal(const ArcModel& model);
+// Whether so many nodes are terminals that every flow reaches much of the graph, as on a grid.
+bool IsSpanning(const ArcModel& model);
+
+}  // namespace internal
+
 }  // namespace sureflow

@@ -79,11 +79,7 @@ class Engine {
 
   BranchAndCut::Counts Counts() const {
     BranchAndCut::Counts total;
-    for (const PartSearch& search : searches_) {
-      total.nodes += search.counts().nodes;
-      total.cuts += search.counts().cuts;
-      total.simplex_steps += search.counts().simplex_steps;
-    }
+    for (const PartSearch& search : searches_) total += search.counts();
     return total;
   }
 
@@ -103,7 +99,23 @@ class Engine {
                    {"cuts", counts.cuts},
                    {"search nodes", counts.nodes},
                    {"simplex steps", counts.simplex_steps}};
+    result.prices = Prices();
     return result;
+  }
+
+  LinkPrices Prices() const {
+    double base = presolved_.fixed_weight();
+    std::vector<std::vector<double>> if_used;
+    std::vector<std::vector<double>> if_unused;
+    for (const PartSearch& search : searches_) {
+      LinkPrices prices = search.Prices();
+      base += prices.if_used.empty() ? search.bound() : prices.base;
+      if_used.push_back(std::move(prices.if_used));
+      if_unused.push_back(std::move(prices.if_unused));
+    }
+    if (std::ranges::all_of(if_used, &std::vector<double>::empty)) return {};
+    return {base * (1 - kOptimalityTolerance), presolved_.Spread(if_used),
+            presolved_.Spread(if_unused)};
   }
 
   const FlowProblem& problem_;

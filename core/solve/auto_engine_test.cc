@@ -129,7 +129,7 @@ TEST(AutoEngineTest, OpensHeavyLinksInMeritOrder) {
 }
 
 TEST(AutoEngineTest, CountsWholeHeavyLinks) {
-  for (const int buses : {210, 1200}) {  // The second starts with flows.
+  for (const int buses : {210, 1200}) {  // Both begin with a soft root.
     const SearchResult result =
         SolveAuto(ProblemOf(RingOfUnits(buses)), {.tolerance = 0.01}, Budget());
     EXPECT_NEAR(result.weight, -7 * std::log(0.9), 0.008);

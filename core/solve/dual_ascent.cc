@@ -26,6 +26,8 @@ class Ascender {
         member_(graph_.num_nodes(), -1),
         arc_onward_(graph_.num_nodes()) {
     for (const Link& arc : graph_.links()) result_.unpaid.push_back(arc.weight);
+    if (!options.weights.empty()) result_.unpaid = options.weights;
+    if (options.kept_terms > 0) result_.paid_by.assign(graph_.num_links(), -1);
     // The members' weights hold the tolls already.
     std::fill(result_.unpaid.begin() + model.first_toll, result_.unpaid.end(), 0);
     for (const Amount balance : model.balance) excess_.push_back(flip_ == 1 ? -balance : balance);
@@ -103,11 +105,21 @@ class Ascender {
     for (const auto [arc, from] : cut_)
       rise = std::min(rise, result_.unpaid[LinkOf(arc)] / share(arc));
     result_.bound += rise;
+    options_.kept_terms -= std::ssize(cut_) + std::ssize(set_) / 4;
+    const bool kept = options_.kept_terms >= 0;
+    if (kept) {
+      Cut& cut = result_.cuts.emplace_back(Cut{.rhs = 1, .shore = {set_, flip_ == 1}});
+      result_.prices.push_back(rise);
+      cut.terms.reserve(cut_.size());
+      for (const auto [arc, from] : cut_) cut.terms.push_back({LinkOf(arc), share(arc), 0});
+    }
     for (const auto [arc, from] : cut_) {
       double& unpaid = result_.unpaid[LinkOf(arc)];
       const double charge = rise * share(arc);
       unpaid = unpaid <= charge * (1 + 1e-14) ? 0 : unpaid - charge;
-      if (unpaid == 0) Admit(from, arc);
+      if (unpaid > 0) continue;
+      Admit(from, arc);
+      if (kept) result_.paid_by[LinkOf(arc)] = std::ssize(result_.cuts) - 1;
     }
     work_ += 3 * static_cast<int64_t>(cut_.size());
   }

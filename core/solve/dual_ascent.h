@@ -14,6 +14,7 @@
 #include "core/base/budget.h"
 #include "core/flow/flow_problem.h"
 #include "core/solve/arc_model.h"
+#include "core/solve/exact/cut.h"
 
 namespace sureflow {
 
@@ -21,12 +22,19 @@ struct Ascent {
   // A flow that uses a set of arcs weighs at least `bound` plus their `unpaid` weights.
   double bound = 0;
   std::vector<double> unpaid;
+  // As far as they are kept: the inequalities that were charged, at what prices, and per arc the
+  // one that paid the last of its weight, or -1.
+  std::vector<Cut> cuts;
+  std::vector<double> prices;
+  std::vector<int> paid_by;
 };
 
 struct AscentOptions {
   bool from_supplies = false;                          // Grow the sets around supplies instead.
   int largest_set = std::numeric_limits<int>::max();   // In nodes.
   int64_t work = std::numeric_limits<int64_t>::max();  // In arcs looked at.
+  std::vector<double> weights;  // Per arc, in place of the model's, if not empty.
+  int64_t kept_terms = 0;       // The first cuts are kept, up to so many terms in all.
 };
 
 // Stopping early, for any reason, leaves a valid and weaker bound.

@@ -7,30 +7,32 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "core/base/parallel.h"
-#include "core/solve/dual_ascent.h"
+#include "core/solve/exact/routing.h"
+#include "core/solve/first_bound.h"
 #include "core/solve/heuristic/merit_order.h"
 #include "core/solve/tiny_search.h"
 
 namespace sureflow {
 namespace {
 
-// Raising any of these three gives a better first bound or flow, and gives it later.
-constexpr int kLargestLocalSet = 20;  // Nodes in a set of the first dual ascent.
-constexpr int64_t kAscentWorkPerArc = 215;
-constexpr int kFirstScalings = 3;
+constexpr int kFirstScalings = 2;  // Higher: a better first flow, and later.
 // From here on, the first minimum-cost flow is worth a quicker flow before it.
 constexpr int kLinksForMeritOrder = 6000;
-// From here on, heavy links are counted. Lower: a long row slows trees that would end anyway.
-constexpr int kLinksForCounting = 300;
-// From here on, a part with heavy links skips the relaxation in y alone, which would end below the
-// first bound. Lower: fewer of the quick proofs that it gives on small grids.
-constexpr int kLinksForFlowsFirst = 2000;
+// From these sizes on, a part gets a soft root: a grid at once, and any other part if branch and
+// cut has left such a gap after so much work. Lower: better bounds early, and slower proofs.
+constexpr int kGridLinksForSoft = 300;
+constexpr int kLinksForSoft = 1000;
+constexpr double kGapForSoft = 0.035;
+constexpr double kWorkBeforeSoft = 7e7;
 // A turn, as a share of all work before it. Higher: fewer switches, and later news for each side.
-constexpr double kTurnGrowth = 0.5;
+constexpr double kTurnGrowth = 0.34;
+constexpr double kShortestTurn = 1e6;
+constexpr double kLongestSoftTurn = 1e8;
+constexpr double kLongestTurn = 2e7;  // On one thread. Several wait for each other at its end.
 // The heuristics' share of a turn. Higher: better flows at a time limit, and slower proofs.
-constexpr double kHeuristicShare = 0.17;  // After a success.
-constexpr double kHeuristicDecay = 0.28;  // Its factor for each turn without one.
-constexpr double kLeastHeuristicShare = 0.03;
+constexpr double kHeuristicShare = 0.11;  // After a success.
+constexpr double kHeuristicDecay = 0.25;  // Its factor for each turn without one.
+constexpr double kLeastHeuristicShare = 0.036;
 constexpr double kHopelessShare = 0.3;  // With a gap of kWideGap left after kMuchWork.
 constexpr double kWideGap = 0.05;
 constexpr double kMuchWork = 1e8;
@@ -43,6 +45,13 @@ PartSearch::PartSearch(const Subproblem& part, int largest_tiny, const Budget& b
       budget_(budget),
       incumbent_(part.graph, part.flow),
       improvers_(budget.threads()) {}
+
+BranchAndCut::Counts PartSearch::counts() const {
+  BranchAndCut::Counts counts = counts_;
+  if (exact_) counts += exact_->counts();
+  if (soft_) counts += {.cuts = soft_->cuts_found(), .work = soft_->work()};
+  return counts;
+}
 
 void PartSearch::Step() {
   if (rounds_++ == 0) {
@@ -58,6 +67,7 @@ void PartSearch::Step() {
   if (!proved()) return;
   counts_ = counts();
   exact_.reset();
+  soft_.reset();
   improvers_.clear();
 }
 
@@ -74,76 +84,97 @@ void PartSearch::Start() {
     }
   }
   model_.emplace(graph_, incumbent_.flow());
-  const auto more_terminals =
-      std::ranges::count_if(model_->balance, [](Amount b) { return b > 0; }) -
-      std::ranges::count_if(model_->balance, [](Amount b) { return b < 0; });
-  const int64_t arcs = model_->num_arcs();
-  AscentOptions options{.from_supplies = more_terminals > 0,
-                        .largest_set = kLargestLocalSet,
-                        .work = kAscentWorkPerArc * arcs + 10'000};
-  Ascent ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
-  bound_ = ascent.bound;
-  if (proved()) return;
-
-  // Small sets pay for reaching each terminal; a linear bound on what is left adds the capacities.
   improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, 0, budget_);
   Improver& improver = *improvers_[0];
-  bound_ += improver.LinearBound(ascent.unpaid);
-  std::vector<double> weights;
-  for (const Link& arc : model_->graph.links()) weights.push_back(arc.weight);
-  if (!proved()) bound_ = std::max(bound_, improver.LinearBound(weights));
-  const std::vector<double> potentials = improver.potentials();
-  const std::vector<int> tree = improver.Tree();
-  if (!proved()) improver.ScaleSlopes({}, kFirstScalings, 0);
-  if (!proved() && model_->num_nodes() > options.largest_set && std::abs(more_terminals) < 30) {
-    options.largest_set = model_->num_nodes();
-    ascent = AscendDual(*model_, options, budget_.WithShareOfTime(0.15));
-    bound_ = std::max(bound_, ascent.bound);
-  }
+  const std::optional<double> heavy = internal::HeavyWeight(graph_, incumbent_.flow());
+  internal::FirstBound first = internal::FindFirstBound(*model_, improver, heavy, budget_);
+  bound_ = first.bound;
   if (proved() || budget_.Expired()) return;
-  exact_ = std::make_unique<BranchAndCut>(*model_, graph_.num_links(), ascent, potentials,
-                                          incumbent_, budget_);
-  if (graph_.num_links() < kLinksForCounting || !CountHeavyArcs()) return;
-  if (graph_.num_links() >= kLinksForFlowsFirst && !budget_.Expired()) exact_->StartWithFlows(tree);
+  const std::vector<double> potentials = improver.potentials();
+  const bool grid = heavy && improver.spanning();
+  if (graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft)) soft_start_ = first.ascent;
+  if (soft_start_ && grid) {
+    const CheapestFlow cheapest = improver.cheapest();
+    improver.Settle();
+    if (budget_.Expired()) return;
+    count_ = internal::CountHeavyArcs(*model_, improver, *heavy);
+    if (!budget_.Expired()) StartSoftRoot(cheapest);
+    return;
+  }
+  improver.ScaleSlopes({}, kFirstScalings, 0);
+  if (proved()) return;
+  if (heavy) count_ = internal::CountHeavyArcs(*model_, improver, *heavy);
+  internal::AscendFurther(*model_, first, budget_);
+  bound_ = first.bound;
+  if (soft_start_ && first.ascent.bound > soft_start_->bound) soft_start_ = first.ascent;
+  if (proved() || budget_.Expired()) return;
+  exact_.emplace(std::make_unique<BranchAndCut>(*model_, graph_.num_links(), first.ascent,
+                                                potentials, incumbent_, budget_),
+                 incumbent_);
+  if (count_) exact_->runner().Require(*count_);
 }
 
-// The number of heavy arcs in use is whole, so its linear bound may be rounded up:
-//   sum(y, heavy) >= ceil(least sum(flow / capacity, heavy)).
-// On a grid that is the fewest generators, a fraction of which outweighs dozens of lines. Returns
-// whether there are heavy arcs.
-bool PartSearch::CountHeavyArcs() {
-  const std::optional<double> threshold = internal::HeavyWeight(graph_, incumbent_.flow());
-  if (!threshold) return false;
-  Cut cut;
-  std::vector<double> ones(model_->num_arcs());
-  for (int arc = 0; arc < model_->first_toll; ++arc) {
-    if (model_->own_weight[arc] <= *threshold) continue;
-    ones[arc] = 1;
-    cut.terms.push_back({arc, 1, 0});
-  }
-  cut.rhs = std::ceil(improvers_[0]->LinearBound(ones) - 1e-6);
-  if (cut.rhs > 0) exact_->Require(std::move(cut));
-  return true;
+void PartSearch::StartSoftRoot(const CheapestFlow& cheapest) {
+  soft_ = std::make_unique<internal::SoftRoot>(
+      *model_, cheapest, *std::exchange(soft_start_, std::nullopt), count_, budget_);
+}
+
+// Branch and cut begins anew from its cuts, unless it has done as well without them.
+void PartSearch::EndSoftRoot() {
+  const std::unique_ptr<internal::SoftRoot> soft = std::move(soft_);
+  prices_ = soft->Prices(graph_.num_links());
+  counts_.cuts += soft->cuts_found();
+  counts_.work += soft->work();
+  if (exact_ && exact_->bound() >= soft->bound()) return;
+  counts_ = counts();
+  exact_.emplace(std::make_unique<BranchAndCut>(*model_, graph_.num_links(), soft->Result(),
+                                                soft->cheapest().potentials(), incumbent_, budget_),
+                 incumbent_);
+  exact_->runner().StartWithFlows(soft->cheapest().Tree());
 }
 
 void PartSearch::Improve(int worker, int64_t work) {
   if (!improvers_[worker])
     improvers_[worker] = std::make_unique<Improver>(graph_, *model_, incumbent_, worker, budget_);
-  Improver& improver = *improvers_[worker];
-  const int64_t end = improver.work() + work;
-  const bool fresh = (rounds_ + worker) % 2 == 0 && improver.work() < 20 * work;
-  if (fresh) improver.ScaleSlopes(exact_->hint(), 3, 0.1);
-  improver.Anneal(exact_->hint(), !fresh, std::max(work / 4, end - improver.work()));
+  improvers_[worker]->TakeTurn(soft_ ? hint_ : exact_->hint(), work);
+}
+
+// The heuristics get as much work: afterwards, or meanwhile on further threads.
+void PartSearch::SoftRound() {
+  const int64_t start = soft_->work();
+  const auto turn =
+      static_cast<int64_t>(std::min(kTurnGrowth * static_cast<double>(start), kLongestSoftTurn));
+  const int threads = start == 0 ? 1 : budget_.threads();
+  std::atomic<bool> over = false;
+  RunOnThreads(threads, [&](int worker) {
+    if (worker == 0) {
+      const absl::Cleanup release_the_others = [&] { over = true; };
+      soft_->Run(turn, incumbent_.weight());
+      return;
+    }
+    do {
+      Improve(worker, turn);
+    } while (!over && !budget_.Expired());
+  });
+  bound_ = std::max(bound_, soft_->bound());
+  hint_ = internal::UseOfLinks(*model_, soft_->point(), graph_.num_links());
+  if (proved() || budget_.Expired()) return;
+  if (threads == 1) Improve(0, soft_->work() - start);
+  if (soft_->stalled() && !budget_.Expired()) EndSoftRoot();
 }
 
 void PartSearch::Round() {
-  if (!exact_) return;
+  const double gap = 1 - bound_ / incumbent_.weight();
   const auto spent = static_cast<double>(work_);
-  const auto turn = static_cast<int64_t>(std::clamp(spent * kTurnGrowth, 2e5, 2e7));
-  const int threads = turn < 500'000 ? 1 : budget_.threads();
+  if (soft_start_ && spent > kWorkBeforeSoft && gap > kGapForSoft)
+    StartSoftRoot(improvers_[0]->cheapest());
+  if (soft_) return SoftRound();
+  if (!exact_) return;
+  const auto turn = static_cast<int64_t>(std::clamp(
+      spent * kTurnGrowth, kShortestTurn, kLongestTurn * (budget_.threads() > 1 ? 4 : 1)));
+  const int threads = spent < kShortestTurn ? 1 : budget_.threads();
   // Heuristics get less of the turn the longer they go without success, but more where a wide gap
   // after much work shows that no proof is near.
-  const double gap = 1 - bound_ / incumbent_.weight();
   const double doubt = std::min(1.0, gap / kWideGap) * std::min(1.0, spent / kMuchWork);
   const double share = std::max({kLeastHeuristicShare, kHopelessShare * doubt * doubt,
                                  kHeuristicShare * std::pow(kHeuristicDecay, idle_rounds_)});
@@ -161,26 +192,27 @@ void PartSearch::Round() {
   if (exact_->out_of_memory()) {
     RunOnThreads(threads, [&](int worker) { improve(worker, whole); });
   } else if (threads == 1) {
-    const int64_t done = exact_->Run(0, static_cast<int64_t>((1 - share) * whole));
+    const int64_t done = exact_->runner().Run(0, static_cast<int64_t>((1 - share) * whole));
     improve(0, std::min(4 * whole, static_cast<double>(done) * share / (1 - share)));
   } else {
     // The others keep busy for as long as worker 0 does.
     RunOnThreads(threads, [&](int worker) {
       if (worker == 0) {
         const absl::Cleanup release_the_others = [&] { over = true; };
-        exact_->Run(0, turn);
+        exact_->runner().Run(0, turn);
         return;
       }
       do {
-        improve(worker, (exact_->branching() ? share : 0.2) * whole);
-      } while (!over && !exact_->branching() && unsettled());
-      exact_->Run(worker, 100 * turn, &over);
+        improve(worker, (exact_->runner().branching() ? share : 0.2) * whole);
+        BranchAndCut* const rival = exact_->rival();
+        if (rival != nullptr && !exact_->runner().branching()) rival->Run(worker, turn, &over);
+      } while (!over && !exact_->runner().branching() && unsettled());
+      exact_->runner().Run(worker, 100 * turn, &over);
     });
   }
   idle_rounds_ = improved ? 0 : idle_rounds_ + 1;
   bound_ = std::max(bound_, exact_->bound());
-  exact_->ShareCuts();
-  if (!budget_.Expired() && exact_->ShouldRestart()) exact_->Restart();
+  exact_->EndTurn(!budget_.Expired());
 }
 
 }  // namespace sureflow

@@ -195,4 +195,12 @@ LinkFlow Presolved::Restore(const std::vector<LinkFlow>& part_flows) const {
   return flow;
 }
 
+std::vector<double> Presolved::Spread(const std::vector<std::vector<double>>& part_figures) const {
+  std::vector<double> figures(flow_.size());
+  for (const auto [arc, part, link] : members_) {
+    if (!part_figures[part].empty()) figures[LinkOf(arc)] = part_figures[part][link];
+  }
+  return figures;
+}
+
 }  // namespace sureflow

@@ -29,6 +29,9 @@ class Presolved {
 
   // The flow on the whole graph, given one flow for each part.
   LinkFlow Restore(const std::vector<LinkFlow>& part_flows) const;
+  // The same for a figure of each link, whichever way it runs. It is 0 outside the parts, and in
+  // one that has none.
+  std::vector<double> Spread(const std::vector<std::vector<double>>& part_figures) const;
 
  private:
   // `arc` of the whole graph carries what `link` of `part` does.

@@ -10,12 +10,7 @@ namespace sureflow {
 
 Rerouter::Rerouter(const FlowGraph& graph, LinkFlow flow)
     : graph_(&graph), flow_(std::move(flow)), spare_(2 * graph.num_links()) {
-  double lightest = std::numeric_limits<double>::infinity();
-  for (const Link& link : graph.links()) {
-    price_.push_back(link.weight);
-    if (link.weight > 0) lightest = std::min(lightest, link.weight);
-  }
-  hop_cost_ = std::isinf(lightest) ? 0 : 1e-4 * lightest;
+  for (const Link& link : graph.links()) price_.push_back(link.weight);
   for (Side& side : sides_) side.labels.resize(graph.num_nodes());
   Reset(flow_);
 }
@@ -125,6 +120,18 @@ bool Rerouter::Empty(int link, double allowance, double least_share, int most_pa
   return left == 0;
 }
 
+// Returns whether there is a next node.
+bool Rerouter::Side::Refill() {
+  while (visited == level.size()) {
+    if (heap.empty()) return false;
+    std::ranges::pop_heap(heap, std::greater());
+    const auto [distance, node] = heap.back();
+    heap.pop_back();
+    if (distance <= labels[node].distance) level.push_back(node);
+  }
+  return true;
+}
+
 // An unused link that is too small for `wanted` costs in proportion, as more like it must follow.
 bool Rerouter::FindPath(int from, int to, Amount wanted, Amount least, double allowance) {
   if (++search_ == 0) {
@@ -134,29 +141,30 @@ bool Rerouter::FindPath(int from, int to, Amount wanted, Amount least, double al
   for (int s = 0; s < 2; ++s) {
     const int start = s == 0 ? from : to;
     sides_[s].labels[start] = {0, -1, search_};
-    sides_[s].heap.assign(1, {0.0, start});
+    sides_[s].level.assign(1, start);
+    sides_[s].visited = 0;
+    sides_[s].heap.clear();
     sides_[s].work = 0;
   }
-  double best = allowance;
+  double best = allowance * (1 - 1e-9);
   int meeting = -1;
-  while (!sides_[0].heap.empty() && !sides_[1].heap.empty() &&
-         sides_[0].heap[0].first + sides_[1].heap[0].first < best) {
-    const auto effort = [&](const Side& side) {
-      return side.work + static_cast<int64_t>(graph_->steps(side.heap[0].second).size());
-    };
+  const auto nearest = [](const Side& side) { return side.labels[side.next()].distance; };
+  const auto effort = [&](const Side& side) {
+    return side.work + static_cast<int64_t>(graph_->steps(side.next()).size());
+  };
+  while (sides_[0].Refill() && sides_[1].Refill()) {
+    const double near[2] = {nearest(sides_[0]), nearest(sides_[1])};
+    if (near[0] + near[1] >= best) break;
     const int s = effort(sides_[0]) <= effort(sides_[1]) ? 0 : 1;
     Side& side = sides_[s];
     const std::vector<Label>& other = sides_[1 - s].labels;
-    std::ranges::pop_heap(side.heap, std::greater());
-    const auto [distance, node] = side.heap.back();
-    side.heap.pop_back();
-    if (distance > side.labels[node].distance) continue;
-    side.work += 4 + static_cast<int64_t>(graph_->steps(node).size());
-    for (const auto [step, next] : graph_->steps(node)) {
+    const auto steps = graph_->steps(side.level[side.visited++]);
+    side.work += 4 + static_cast<int64_t>(steps.size());
+    for (const auto [step, next] : steps) {
       const int arc = step ^ s;
       const Amount spare = spare_[arc];
       if (spare < least) continue;
-      double reach = distance + hop_cost_;
+      double reach = near[s];
       if (flow_[LinkOf(arc)] == 0) {
         const double price = PriceToOpen(LinkOf(arc));
         reach += spare >= wanted ? price
@@ -169,8 +177,12 @@ bool Rerouter::FindPath(int from, int to, Amount wanted, Amount least, double al
         best = reach + other[next].distance;
         meeting = next;
       }
-      side.heap.emplace_back(reach, next);
-      std::ranges::push_heap(side.heap, std::greater());
+      if (reach == near[s]) {
+        side.level.push_back(next);
+      } else if (reach + near[1 - s] < best) {
+        side.heap.emplace_back(reach, next);
+        std::ranges::push_heap(side.heap, std::greater());
+      }
     }
   }
   work_ += 16 + sides_[0].work + sides_[1].work;

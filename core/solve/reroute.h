@@ -54,8 +54,14 @@ class Rerouter {
   };
   struct Side {
     std::vector<Label> labels;
+    // The nodes to visit. Those reached at no cost are as near as any, and need no heap.
+    std::vector<int> level;
+    size_t visited = 0;  // Of `level`.
     std::vector<std::pair<double, int>> heap;
     int64_t work = 0;
+
+    bool Refill();
+    int next() const { return level[visited]; }
   };
 
   Amount Along(int arc) const { return IsBackward(arc) ? -flow_[LinkOf(arc)] : flow_[LinkOf(arc)]; }
@@ -73,7 +79,6 @@ class Rerouter {
   std::vector<double> price_;
   std::vector<int> users_;    // By group: its members in use.
   std::vector<double> dues_;  // By link: the weight of its groups without users. Empty if no group.
-  double hop_cost_ = 0;       // Tiny; among free paths it favours the short ones.
   std::vector<Change> changes_;
   Side sides_[2];
   uint32_t search_ = 0;

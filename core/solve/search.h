@@ -20,12 +20,22 @@ struct WorkCount {
   int64_t count = 0;
 };
 
+// What the prices behind a bound say of each link. Every flow without cycles weighs at least `base`
+// plus the if_used of any links that it uses, no two in series, and at least `base` plus the
+// if_unused of any one that it does not.
+struct LinkPrices {
+  double base = 0;
+  std::vector<double> if_used;  // Both empty if no prices are known.
+  std::vector<double> if_unused;
+};
+
 struct SearchResult {
   LinkFlow flow;  // Always a valid flow of the demand.
   double weight = 0;
   double bound = 0;  // No flow is lighter. Equal to `weight` if termination is kOptimal.
   Termination termination = Termination::kOptimal;
   std::vector<WorkCount> work;
+  LinkPrices prices;  // Only from `auto`, on a large graph.
 };
 
 }  // namespace sureflow

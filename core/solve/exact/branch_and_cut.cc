@@ -13,7 +13,7 @@ namespace sureflow {
 namespace {
 
 // Lower: smaller linear programs. Higher: fewer restarts from a cold basis.
-constexpr double kClosedShareToRebuild = 0.4;
+constexpr double kClosedShareToRebuild = 0.16;
 
 }  // namespace
 
@@ -29,10 +29,54 @@ BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& a
       root_bound_(ascent.bound),
       brancher_(model) {
   for (const double unpaid : ascent.unpaid) bound_if_open_.push_back(ascent.bound + unpaid);
+  for (const Cut& cut : ascent.cuts) root_cuts_.tight.push_back(std::make_shared<const Cut>(cut));
+  paid_by_ = ascent.paid_by;
   for (Cut& cut : LevelCuts(model, potentials))
     root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
   for (Cut& rule : RulesOf(model))
     root_cuts_.pool.push_back(std::make_shared<const Cut>(std::move(rule)));
+}
+
+BranchAndCut::BranchAndCut(const BranchAndCut& parent, CutLoop::Cuts cuts)
+    : model_(parent.model_),
+      num_links_(parent.num_links_),
+      incumbent_(parent.incumbent_),
+      budget_(parent.budget_),
+      workers_(parent.workers_.size()),
+      root_(Root::kWithFlows),
+      tried_flows_(true),
+      last_root_{parent.last_root_.bound},
+      root_cuts_(std::move(cuts)),
+      bound_if_open_(parent.bound_if_open_),
+      bound_if_closed_(parent.bound_if_closed_),
+      root_bound_(parent.last_root_.bound),
+      brancher_(model_),
+      hint_(parent.hint()) {
+  brancher_.CopyHistory(parent.brancher_);
+  Rebuild(workers_[0], true, root_cuts_);
+}
+
+// The two share the memory.
+std::unique_ptr<BranchAndCut> BranchAndCut::Fork() {
+  if (!WantsFlows()) return nullptr;
+  tried_flows_ = true;
+  budget_ = budget_.WithMemory(budget_.memory_bytes() / 2);
+  return std::unique_ptr<BranchAndCut>(new BranchAndCut(*this, workers_[0].loop->Export()));
+}
+
+void BranchAndCut::LearnFixings(const BranchAndCut& other) {
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    bound_if_open_[arc] = std::max(bound_if_open_[arc], other.bound_if_open_[arc]);
+    bound_if_closed_[arc] = std::max(bound_if_closed_[arc], other.bound_if_closed_[arc]);
+  }
+}
+
+BranchAndCut::Counts& BranchAndCut::Counts::operator+=(const Counts& more) {
+  nodes += more.nodes;
+  cuts += more.cuts;
+  simplex_steps += more.simplex_steps;
+  work += more.work;
+  return *this;
 }
 
 void BranchAndCut::Require(Cut cut) {
@@ -42,13 +86,23 @@ void BranchAndCut::Require(Cut cut) {
 
 void BranchAndCut::StartWithFlows(const std::vector<int>& tree) {
   has_flows_ = tried_flows_ = true;
-  Rebuild(workers_[0], true, root_cuts_);
-  workers_[0].loop->relaxation().StartFrom(tree);
+  Begin(tree);
+}
+
+// The first ascent is a solution of the dual, with a basis: each cut and an arc that it paid for.
+void BranchAndCut::Begin(const std::vector<int>& tree) {
+  Rebuild(workers_[0], has_flows_, root_cuts_);
+  std::vector<int> paid(root_cuts_.tight.size(), -1);
+  const auto take = [&](int arc) {
+    if (arc >= 0 && arc < paid_by_.size() && paid_by_[arc] >= 0) paid[paid_by_[arc]] = arc;
+  };
+  for (int arc = 0; arc < paid_by_.size(); ++arc) take(arc);
+  for (const int arc : tree) take(arc);
+  workers_[0].loop->relaxation().StartFrom(tree, paid);
 }
 
 double BranchAndCut::bound() const {
-  return root_ == Root::kFirst && !branching_ ? root_bound_.load()
-                                              : std::max(root_bound_.load(), open_.Bound());
+  return planted_ ? std::max(root_bound_.load(), open_.Bound()) : root_bound_.load();
 }
 
 BranchAndCut::Counts BranchAndCut::counts() const {
@@ -109,9 +163,7 @@ void BranchAndCut::ShareCuts() {
 
 void BranchAndCut::Publish(const Point& point) {
   const std::scoped_lock lock(mutex_);
-  hint_.assign(num_links_, 0);
-  for (int arc = 0; arc < model_.first_toll; ++arc)
-    hint_[LinkOf(model_.origin[arc])] += point.y[arc];
+  hint_ = internal::UseOfLinks(model_, point, num_links_);
 }
 
 std::vector<double> BranchAndCut::hint() const {

@@ -1,9 +1,9 @@
 // Proves that no flow is lighter than the incumbent, or finds one that is. It runs in slices, so
 // that heuristics can take turns with it and the caller can stop at any time.
 //
-// It starts in y alone, unless told otherwise. If that tree does not end soon, it tightens the root
-// again with flows, and starts a new tree if they pay for their size. Later restarts, ever further
-// apart, search harder for cuts. Arcs that the root's bound rules out leave the model, which is
+// It starts in y alone, unless told otherwise. If that tree does not end soon, it or a fork of it
+// tightens the root again with flows, and starts a new tree. Later restarts, ever further apart,
+// search harder for cuts. Arcs that the root's bound rules out leave the model, which is
 // rebuilt whenever it has shrunk.
 #pragma once
 
@@ -30,6 +30,8 @@ class BranchAndCut {
     int64_t cuts = 0;
     int64_t simplex_steps = 0;
     int64_t work = 0;
+
+    Counts& operator+=(const Counts& more);
   };
 
   // `model` and `incumbent` must outlive this. `ascent` is a first bound on the model, and
@@ -47,10 +49,14 @@ class BranchAndCut {
   // run at once; until branching starts only worker 0 has anything to do. Returns the work done.
   int64_t Run(int worker, int64_t work, const std::atomic<bool>* stop = nullptr);
 
-  // All for use between slices, while no worker runs. The last requires branching().
+  // All for use between slices, while no worker runs. Restart and Fork require branching().
   void ShareCuts();
   bool ShouldRestart() const;
   void Restart();
+  // If a restart would add flows: a copy that makes that restart, while this one goes on without.
+  std::unique_ptr<BranchAndCut> Fork();
+  // Takes what the root of another search on the same model has proved of each arc.
+  void LearnFixings(const BranchAndCut& other);
 
   // No flow is lighter than the least of this and the incumbent.
   double bound() const;
@@ -76,7 +82,10 @@ class BranchAndCut {
     int64_t work() const { return retired_work + (loop ? loop->work() : 0); }
   };
 
+  BranchAndCut(const BranchAndCut& parent, CutLoop::Cuts cuts);
+  bool WantsFlows() const;
   Fixing RootFixing(int arc, double cutoff) const;
+  void Begin(const std::vector<int>& tree);
   void Retire(Worker& worker);
   void Rebuild(Worker& worker, bool has_flows, const CutLoop::Cuts& cuts);
   void ShrinkIfWorthwhile(Worker& worker);
@@ -89,8 +98,12 @@ class BranchAndCut {
 
   void Load(Worker& worker, const TreeNode& node);
   std::optional<TreeNode> Explore(Worker& worker, TreeNode node);
-  std::optional<TreeNode> Split(const TreeNode& node, std::vector<Decision> decisions, int arc,
-                                double y);
+  TreeNode Child(const Relaxation& relaxation, const TreeNode& node,
+                 std::vector<Decision> decisions) const;
+  TreeNode SplitByCount(const Relaxation& relaxation, const TreeNode& node,
+                        std::vector<Decision> decisions, int index);
+  std::optional<TreeNode> Split(const Relaxation& relaxation, const TreeNode& node,
+                                std::vector<Decision> decisions, int arc, double y);
 
   const ArcModel& model_;
   int num_links_;
@@ -107,11 +120,13 @@ class BranchAndCut {
   int64_t round_start_work_ = 0;
   Milestone last_root_{};
   CutLoop::Cuts root_cuts_;
+  std::vector<int> paid_by_;  // As the first ascent has it.
   bool has_flows_ = false;
   std::vector<double> bound_if_open_;
   std::vector<double> bound_if_closed_;
 
   std::atomic<double> root_bound_;
+  std::atomic<bool> planted_ = false;  // Whether there is a tree.
   std::atomic<bool> branching_ = false;
   std::atomic<bool> out_of_memory_ = false;
   OpenNodes open_;

@@ -1,15 +1,18 @@
 #include "core/solve/exact/brancher.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace sureflow {
 namespace {
 
 // Raising any of these gives better choices and so fewer nodes, for more simplex steps at each.
-constexpr int kTrustedTrials = 3;  // Of each side, before an arc's history stands in for them.
-constexpr int kStepsPerTrial = 15;
-constexpr int kLookahead = 2;  // Candidates past the best so far.
+constexpr int kTrustedTrials = 5;  // Of each side, before an arc's history stands in for them.
+constexpr int kStepsPerTrial = 7;
+// Candidates past the best so far: 1, and this many more whenever the trials so far double.
+constexpr double kLookaheadGrowth = 0.7;
+constexpr double kFirstTrials = 200;
 
 }  // namespace
 
@@ -37,8 +40,10 @@ Brancher::Choice Brancher::Choose(Relaxation& relaxation, double cutoff) {
     return std::clamp(down, 1e-3 * gap, gap) * std::clamp(up, 1e-3 * gap, gap);
   };
   std::vector<Candidate> candidates;
+  double lookahead = 1;
   {
     const std::scoped_lock lock(mutex_);
+    lookahead += kLookaheadGrowth * std::log2(1 + per_weight_[0].count / kFirstTrials);
     for (const int arc : relaxation.choices()) {
       const double y = point.y[arc];
       if (y < 1e-6 || y > 1 - 1e-6 || relaxation.fixing(arc) != Fixing::kNone) continue;
@@ -79,7 +84,7 @@ Brancher::Choice Brancher::Choose(Relaxation& relaxation, double cutoff) {
       best = candidate.score;
       choice.arc = candidate.arc;
       since_best = 0;
-    } else if (++since_best >= kLookahead) {
+    } else if (++since_best >= lookahead) {
       break;
     }
   }

@@ -26,6 +26,11 @@ class Brancher {
 
   // Requires that `relaxation` has just been solved and its point read; leaves it so.
   Choice Choose(Relaxation& relaxation, double cutoff);
+  // While no thread uses either.
+  void CopyHistory(const Brancher& other) {
+    history_ = other.history_;
+    per_weight_ = other.per_weight_;
+  }
   // Notes that `decision` moved y by `distance` and raised the bound by `gain`.
   void Record(Decision decision, double distance, double gain);
 

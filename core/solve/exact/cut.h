@@ -13,6 +13,7 @@ struct Point {
   std::vector<double> y;
   std::vector<double> fill;  // Equal to y where flows are not modelled.
   bool has_flows = false;
+  std::vector<double> potentials;  // By node, the price of flow there; empty if not known.
 };
 
 // The nodes on one side of a cut. Flow must enter them, or with `outward` leave them.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/solve/exact/parity_cuts.h"
 #include "core/solve/exact/routing.h"
 
 namespace sureflow {
@@ -11,17 +12,20 @@ namespace {
 
 // How far towards the centre cuts are sought. Higher: cuts that last, but fewer of them. It decays
 // whenever it finds under one in kFewCuts of those wanted.
-constexpr double kFirstPull = 0.2;
-constexpr double kPullDecay = 0.26;
+constexpr double kFirstPull = 0.33;
+constexpr double kPullDecay = 0.11;
 constexpr int kFewCuts = 8;
 // Besides those that grow with the model. Higher: fewer rounds, on a larger linear program.
-constexpr int kCutsPerRound = 22;
+constexpr int kCutsPerRound = 20;
 // Lower: more varied cuts and a steadier basis, but deep cuts wait.
-constexpr double kParallelCosine = 0.97;
+constexpr double kParallelCosine = 0.8;
 // How long a slack cut stays in the relaxation, and then in the pool. Higher: fewer cuts are found
 // twice, and each step, or each look at the pool, is slower.
-constexpr int kRoundsSlack = 6;
-constexpr int kRoundsInPool = 70;
+constexpr int kRoundsSlack = 12;
+constexpr int kRoundsInPool = 50;
+// A cut in the pool is violated from here on. Lower: more rounds that gain little.
+constexpr double kPoolTolerance = 0.005;
+constexpr int kMostNodesForParity = 1000;  // Its time grows with their square.
 
 }  // namespace
 
@@ -31,19 +35,38 @@ CutLoop::CutLoop(ArcModel model, bool has_flows, const Cuts& cuts, uint64_t seed
       budget_(budget),
       relaxation_(model_, has_flows, budget),
       separator_(model_, seed, budget),
+      random_(seed, 3),
+      seeks_parity_(has_flows && internal::IsSpanning(model_) &&
+                    model_.num_nodes() <= kMostNodesForParity),
       scratch_(model_.num_arcs()),
       pull_(kFirstPull) {
-  for (const SharedCut& cut : cuts.tight) relaxation_.Add(cut);
+  if (cuts.start && cuts.start->has_flows == has_flows) {
+    relaxation_.Resume(*cuts.start);
+  } else {
+    for (const SharedCut& cut : cuts.tight) relaxation_.Add(cut);
+  }
   AddToPool(cuts.pool);
 }
 
 void CutLoop::AddToPool(const std::vector<SharedCut>& cuts) {
-  for (const SharedCut& cut : cuts) pool_.push_back({cut});
+  for (const SharedCut& cut : cuts) Pool(cut);
+}
+
+void CutLoop::Pool(SharedCut cut, int age) {
+  if (pooled_.insert(cut.get()).second) pool_.push_back({std::move(cut), age});
+}
+
+void CutLoop::Resume(const internal::WarmStart* start) {
+  for (SharedCut& cut : relaxation_.Resume(start ? *start : relaxation_.Snapshot(kRoundsSlack))) {
+    Pool(std::move(cut));
+    work_ += 20;
+  }
 }
 
 CutLoop::Cuts CutLoop::Export() {
   Cuts cuts{.tight = relaxation_.Cuts(true), .pool = relaxation_.Cuts(false)};
   for (const Pooled& pooled : pool_) cuts.pool.push_back(pooled.cut);
+  cuts.start = std::make_shared<const internal::WarmStart>(relaxation_.Snapshot(0));
   return cuts;
 }
 
@@ -56,7 +79,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, size_t first_new, int mo
     SharedCut cut;
     bool is_new;
   };
-  const auto slope = [](const Cut::Term& term) { return term.y + 0.7 * term.fill; };
+  const auto slope = [](const Cut::Term& term) { return term.y + 0.87 * term.fill; };
   const Point& point = relaxation_.point();
   std::vector<Scored> scored;
   for (SharedCut& cut : candidates) {
@@ -89,7 +112,7 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, size_t first_new, int mo
       relaxation_.Add(entry.cut);
       if (entry.is_new) news_.push_back(entry.cut);
     } else {
-      pool_.push_back({entry.cut, entry.cut->shore.nodes.empty() ? 0 : kRoundsInPool - 3});
+      Pool(entry.cut, entry.cut->shore.nodes.empty() ? 0 : kRoundsInPool - 3);
     }
   }
   return static_cast<int>(taken.size());
@@ -98,14 +121,21 @@ int CutLoop::AddBest(std::vector<SharedCut> candidates, size_t first_new, int mo
 int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
   const Point& point = relaxation_.point();
   std::vector<SharedCut> candidates;
+  std::vector<const Cut*> nearly_tight;
   std::erase_if(pool_, [&](Pooled& pooled) {
     const Cut& cut = *pooled.cut;
     const bool is_rule = cut.shore.nodes.empty();
     work_ += 4;
     if (is_rule && point.y[cut.terms[0].arc] == 0 && cut.terms[0].y < 0) return false;
     work_ += 10 + 3 * static_cast<int64_t>(cut.terms.size()) / 2;
-    if (cut.Violation(point) < 2e-3) return !is_rule && ++pooled.age > kRoundsInPool;
-    candidates.push_back(std::move(pooled.cut));
+    const double violation = cut.Violation(point);
+    const bool violated = violation >= kPoolTolerance;
+    if (!violated && (is_rule || ++pooled.age <= kRoundsInPool)) {
+      if (violation > -kPoolTolerance && seeks_parity_) nearly_tight.push_back(&cut);
+      return false;
+    }
+    pooled_.erase(&cut);
+    if (violated) candidates.push_back(std::move(pooled.cut));
     return true;
   });
   const size_t first_new = candidates.size();
@@ -117,7 +147,7 @@ int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
       if (!cut->shore.nodes.empty()) shores.push_back(&cut->shore);
     }
     const auto separate = [&](const Point& at) {
-      std::vector<Cut> cuts = separator_.Separate(at, shores, 2 * most, search_work, thorough);
+      std::vector<Cut> cuts = separator_.Separate(at, shores, most, search_work, thorough);
       for (Cut& cut : cuts) candidates.push_back(std::make_shared<const Cut>(std::move(cut)));
       cuts_found_ += std::ssize(cuts);
       return std::ssize(cuts);
@@ -133,9 +163,17 @@ int CutLoop::AddCuts(int64_t search_work, bool thorough, const Point* centre) {
       if (!enough) pull_ *= kPullDecay;
     }
     if (!enough) separate(point);
+    if (seeks_parity_) {
+      for (const bool is_tight : {true, false}) {
+        for (const SharedCut& cut : relaxation_.Cuts(is_tight)) nearly_tight.push_back(cut.get());
+      }
+      for (Cut& cut : internal::ParityCuts(model_, point, nearly_tight, most, random_, work_)) {
+        candidates.push_back(std::make_shared<const Cut>(std::move(cut)));
+        ++cuts_found_;
+      }
+    }
   }
-  for (SharedCut& cut : relaxation_.RemoveSlackCuts(kRoundsSlack))
-    pool_.push_back({std::move(cut)});
+  for (SharedCut& cut : relaxation_.RemoveSlackCuts(kRoundsSlack)) Pool(std::move(cut));
   return AddBest(std::move(candidates), first_new, most);
 }
 

@@ -12,7 +12,8 @@ namespace {
 // A node keeps alive about two trails of its own.
 size_t BytesOf(const TreeNode& node) {
   const size_t decisions = node.trail ? node.trail->decisions.capacity() : 0;
-  return 2 * (sizeof(TreeNode) + sizeof(Trail) + 48 + decisions * sizeof(Decision));
+  return 2 * (sizeof(TreeNode) + sizeof(Trail) + 48 + decisions * sizeof(Decision)) +
+         (node.start ? node.start->bytes() : 0);
 }
 
 }  // namespace

@@ -30,6 +30,8 @@ struct TreeNode {
   std::optional<Decision> branch;  // The last decision, which is not in the trail.
   double branch_distance = 0;      // How far it moves y.
   int depth = 0;
+  std::shared_ptr<const internal::WarmStart> start;  // Its parent's, if there was memory for it.
+  internal::CountRanges counts;
 };
 
 class OpenNodes {

@@ -2,7 +2,8 @@
 //
 // Without flows it has one column per arc, y, and only cuts make it right; that is fastest where
 // few capacities bind. With flows each arc has two columns, "open and full" and "open and empty",
-// whose sum is y. An unused arc then needs no tight row to tie its flow to y.
+// whose sum is y. An unused arc then needs no tight row to tie its flow to y. One row holds the sum
+// of y over both ways of a link to at most 1.
 #pragma once
 
 #include <memory>
@@ -11,6 +12,7 @@
 #include "core/base/budget.h"
 #include "core/solve/arc_model.h"
 #include "core/solve/exact/cut.h"
+#include "core/solve/exact/weight_classes.h"
 #include "core/solve/lp/dual_simplex.h"
 
 namespace sureflow {
@@ -18,6 +20,20 @@ namespace sureflow {
 using SharedCut = std::shared_ptr<const Cut>;
 
 enum class Fixing : char { kNone, kClosed, kOpen };
+
+namespace internal {
+
+// A basis and its cuts, from which any relaxation of the same model can go on.
+struct WarmStart {
+  size_t bytes() const;
+
+  bool has_flows = false;
+  std::shared_ptr<const std::vector<int>> keys;  // What each variable but the cuts' stands for.
+  std::vector<lp::DualSimplex::Stand> stands;    // Of those, and then of the cuts.
+  std::vector<SharedCut> cuts;
+};
+
+}  // namespace internal
 
 class Relaxation {
  public:
@@ -34,8 +50,20 @@ class Relaxation {
   Fixing fixing(int arc) const { return fixings_[arc]; }
   void Fix(int arc, Fixing fixing);
 
+  const internal::WeightClasses& classes() const { return classes_; }
+  // Of the arcs in use, in each class.
+  void LimitCounts(const internal::CountRanges& ranges);
+  double Count(int index) const { return lp_.value(count_rows_[index].variable); }
+
   // With flows, before the first Solve: starts from a forest, given as each node's arc or -1.
-  void StartFrom(const std::vector<int>& tree);
+  // Without flows the forest is empty. Cut i starts tight if paid[i] is an arc, which is then open.
+  void StartFrom(const std::vector<int>& tree, std::span<const int> paid = {});
+
+  // The basis, with the cuts that were tight in the last `age` calls of RemoveSlackCuts.
+  internal::WarmStart Snapshot(int age) const;
+  // Goes on from `start`, and returns the cuts that it had instead. Arcs that are closed now must
+  // stay so until the next call.
+  std::vector<SharedCut> Resume(const internal::WarmStart& start);
 
   void Add(SharedCut cut);
   // Takes out the cuts that were slack in the last `age` calls, once they are many.
@@ -60,7 +88,8 @@ class Relaxation {
   struct Variables {
     int full = -1;
     int empty = -1;
-    int y = -1;
+    int y = -1;            // With flows, the sum with its twin's.
+    bool omitted = false;  // From the cuts' rows, as it stays closed.
   };
   struct Row {
     SharedCut cut;
@@ -70,6 +99,9 @@ class Relaxation {
   std::vector<double> LayOutColumns();
   void AddFlowRows();
   void AddTollRows();
+  void AddCountRows();
+  int AddRow(int key, std::vector<lp::Entry> entries, double lower, double upper);
+  int TwinOf(int arc) const;
   int first_cut_variable() const { return lp_.num_variables() - num_cuts(); }
 
   const ArcModel& model_;
@@ -79,9 +111,18 @@ class Relaxation {
   std::vector<int> free_arcs_;
   std::vector<Fixing> fixings_;
   double unit_ = 0;
+  std::shared_ptr<std::vector<int>> keys_ = std::make_shared<std::vector<int>>();
   lp::DualSimplex lp_;
   std::vector<Row> cuts_;
-  std::vector<int> balance_rows_;  // By node, with flows.
+  std::vector<int> balance_rows_;  // By node, with flows; or -1.
+  std::vector<double> balance_scales_;
+  internal::WeightClasses classes_;
+  struct CountRow {
+    int variable;
+    int most;
+  };
+  std::vector<CountRow> count_rows_;
+  std::vector<lp::Entry> entries_;
 };
 
 }  // namespace sureflow

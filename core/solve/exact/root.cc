@@ -8,28 +8,29 @@ namespace {
 
 // The work on new cuts in a round: a base, a part per arc, and a share of the round's other work.
 // Higher: deeper cuts and so fewer rounds, each of them slower.
-constexpr int kRootSearchWork = 41'000;
-constexpr int kRootSearchPerArc = 165;
-constexpr double kRootSearchShare = 0.68;
+constexpr int kRootSearchWork = 17'000;
+constexpr int kRootSearchPerArc = 190;
+constexpr double kRootSearchShare = 0.51;
 // Their factor in a first root with flows, whose simplex steps are too slow to spend on poor cuts.
 constexpr int kLargeRootSearch = 3;
 
 // A root ends when, at the pace of its last rounds, closing the gap would take so many times its
 // work so far. Higher: a better bound and a smaller tree, which starts later.
 constexpr int kPaceRounds = 1;
-constexpr double kStalledWork = 2.35;
+constexpr double kStalledWork = 6.6;
+constexpr double kGridStalledWork = 29;  // With flows. Branching gains little there.
 constexpr int kThoroughPaceRounds = 4;
-constexpr double kThoroughStalledWork = 10;
+constexpr double kThoroughStalledWork = 11;
 
 // The tree's work before a restart, in multiples of the work up to the tree. Higher: fewer trees
 // are dropped just short of their end, and a hopeless one wastes more.
-constexpr double kTreePatience = 1.6;
+constexpr double kTreePatience = 1;
+constexpr double kLaterTreePatience = 5;  // Once flows have been tried.
 // With less than this share of the root's gap left, a restart adds no flows. Higher: more proofs
 // keep their quick nodes, and more miss the bound that they needed.
-constexpr double kNarrowGap = 0.2;
+constexpr double kNarrowGap = 0.087;
 // The share of the last root's gap that a new root must close to replace the tree. Higher: less of
 // the tree's work is thrown away, and fewer of the better bounds are used.
-constexpr double kGainForFlows = 0.18;
 constexpr double kGainForNewTree = 0.1;
 
 Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
@@ -52,7 +53,7 @@ Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
 }  // namespace
 
 void BranchAndCut::RootRound(Worker& worker) {
-  if (!worker.loop) Rebuild(worker, false, root_cuts_);
+  if (!worker.loop) Begin({});
   CutLoop& loop = *worker.loop;
   Relaxation& relaxation = loop.relaxation();
   const double cutoff = incumbent_.cutoff();
@@ -60,7 +61,7 @@ void BranchAndCut::RootRound(Worker& worker) {
   worker.retired_work += 20 * model_.num_arcs();
 
   // A long solve is spread over several calls, to leave turns for the heuristics.
-  constexpr int kStepsPerCall = 200;
+  const int kStepsPerCall = 200 + model_.num_nodes() / 2;
   if (unfinished_calls_ == 0) round_start_work_ = worker.work();
   const auto outcome = relaxation.Solve(cutoff, kStepsPerCall);
   if (outcome == Relaxation::Outcome::kCutOff) {
@@ -89,7 +90,7 @@ void BranchAndCut::RootRound(Worker& worker) {
   rounds_.push_back(
       {rounds_.empty() ? bound : std::max(bound, rounds_.back().bound), worker.work()});
   if (relaxation.lp().full()) {
-    out_of_memory_ = root_ == Root::kFirst;
+    out_of_memory_ = root_ != Root::kThorough;
     rounds_.back().bound = 0;
     if (!out_of_memory_) EndRoot(worker);
     return;
@@ -101,7 +102,8 @@ void BranchAndCut::RootRound(Worker& worker) {
                               kRootSearchPerArc * std::ssize(relaxation.choices()) +
                               static_cast<int64_t>(kRootSearchShare * round_work);
   const bool thorough = root_ == Root::kThorough;
-  // Only a large part starts with flows, and branching gains next to nothing there.
+  // Only a large part starts with flows, after its soft root, and branching gains next to nothing
+  // there.
   const bool large = root_ == Root::kFirst && has_flows_;
   const Point centre = PointOf(model_, incumbent_.flow(), relaxation.has_flows());
   int added = loop.AddCuts(search_work * (large ? kLargeRootSearch : 1), thorough, &centre);
@@ -116,7 +118,9 @@ void BranchAndCut::RootRound(Worker& worker) {
     const Milestone& now = rounds_.back();
     const double share = static_cast<double>(now.work - earlier.work) /
                          static_cast<double>(now.work - rounds_[0].work);
-    const double patience = thorough || large ? kThoroughStalledWork : kStalledWork;
+    const double patience = thorough || large     ? kThoroughStalledWork
+                            : loop.seeks_parity() ? kGridStalledWork
+                                                  : kStalledWork;
     const double known = root_ == Root::kFirst ? root_bound_.load() : last_root_.bound;
     stalled = (now.bound - earlier.bound) * patience <= share * (incumbent_.cutoff() - bound) &&
               (now.bound >= known * 0.999 || rounds > 100);
@@ -133,16 +137,16 @@ void BranchAndCut::EndRoot(Worker& worker) {
   rounds_.clear();
   const double gain = (bound - last_root_.bound) / (incumbent_.cutoff() - last_root_.bound);
   last_root_.work = counts().work;
-  if (root_ == Root::kFirst ||
-      gain >= (root_ == Root::kWithFlows ? kGainForFlows : kGainForNewTree)) {
+  if (root_ != Root::kThorough || gain >= kGainForNewTree) {
     root_bound_ = this->bound();
     last_root_.bound = root_ == Root::kFirst ? root_bound_.load() : bound;
     has_flows_ = worker.loop->relaxation().has_flows();
     root_cuts_ = worker.loop->Export();
     open_.Clear();
-    open_.Push({.bound = bound});
+    open_.Push({.bound = bound, .start = root_cuts_.start});
+    planted_ = true;
   } else {
-    worth_restarting_ = root_ == Root::kWithFlows;
+    worth_restarting_ = false;
     Rebuild(worker, has_flows_, root_cuts_);
   }
   branching_ = true;  // Last, as it lets the other workers in.
@@ -156,15 +160,17 @@ double BranchAndCut::GapLeft() const {
 bool BranchAndCut::ShouldRestart() const {
   if (!branching_ || !worth_restarting_ || out_of_memory_ || !(GapLeft() > 0)) return false;
   const double spent =
-      static_cast<double>(counts().work) / static_cast<double>(last_root_.work + 1'000'000);
+      static_cast<double>(counts().work) / static_cast<double>(last_root_.work + 1'600'000);
   // A tree that has closed most of the root's gap gets longer to finish.
   const double left = std::max(GapLeft(), kNarrowGap);
-  return (spent - 1) * left * left >= kTreePatience;
+  return (spent - 1) * left * left >= (tried_flows_ ? kLaterTreePatience : kTreePatience);
 }
 
+// Where branching alone closes most of the gap, flows would only slow it.
+bool BranchAndCut::WantsFlows() const { return !tried_flows_ && GapLeft() >= kNarrowGap; }
+
 void BranchAndCut::Restart() {
-  // Where branching alone closes most of the gap, flows would only slow it.
-  root_ = tried_flows_ || GapLeft() < kNarrowGap ? Root::kThorough : Root::kWithFlows;
+  root_ = WantsFlows() ? Root::kWithFlows : Root::kThorough;
   tried_flows_ |= root_ == Root::kWithFlows;
   branching_ = false;
   root_cuts_ = workers_[0].loop->Export();

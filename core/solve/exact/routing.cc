@@ -126,4 +126,10 @@ std::vector<Shore> PiecesOf(const ArcModel& model, const Shore& shore) {
   return pieces;
 }
 
+std::vector<double> internal::UseOfLinks(const ArcModel& model, const Point& point, int num_links) {
+  std::vector<double> use(num_links);
+  for (int arc = 0; arc < model.first_toll; ++arc) use[LinkOf(model.origin[arc])] += point.y[arc];
+  return use;
+}
+
 }  // namespace sureflow

@@ -35,4 +35,11 @@ std::vector<Cut> LevelCuts(const ArcModel& model, std::span<const double> potent
 // The connected pieces of `shore`.
 std::vector<Shore> PiecesOf(const ArcModel& model, const Shore& shore);
 
+namespace internal {
+
+// For each of the `num_links` links that the model was made from, its y at `point`.
+std::vector<double> UseOfLinks(const ArcModel& model, const Point& point, int num_links);
+
+}  // namespace internal
+
 }  // namespace sureflow

@@ -1,6 +1,7 @@
 #include "core/solve/exact/separator.h"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <cmath>
 #include <utility>
@@ -12,11 +13,19 @@ namespace {
 
 // How far from violated a shore may be for a climb to go on. Higher: more cuts, more climbs in
 // vain.
-constexpr double kDeepestStepDown = 0.13;
+constexpr double kDeepestStepDown = 0.1;
 // From one maximum flow. Higher: fewer rounds on long paths, more cuts that turn slack.
-constexpr int kNestedCuts = 11;
+constexpr int kNestedCuts = 12;
 // Lower: a slightly better bound, from many more rounds.
-constexpr double kLeastViolation = 2e-3;
+constexpr double kLeastViolation = 0.045;
+constexpr size_t kFewTerminals = 10;
+// The most of a call's work that each kind of start may take. The tight shores get what is left.
+constexpr double kClusterShare = 0.72;
+constexpr double kGroupShare = 0.07;
+constexpr double kTerminalShare = 0.55;
+constexpr double kManyTerminalsShare = 0.03;
+constexpr double kNodeShare = 0.13;
+constexpr double kLeastNearShare = 0.06;
 
 uint64_t HashOf(int node) { return Random::Mix(node + 1); }
 
@@ -27,15 +36,25 @@ Separator::Separator(const ArcModel& model, uint64_t seed, const Budget& budget)
       random_(seed),
       budget_(budget),
       thin_cuts_(model),
+      clusters_(model),
       first_support_(model.num_nodes() + 1),
-      seen_(model.num_nodes() < 32 ? 512 : 16384),
+      seen_(std::bit_ceil(std::max<size_t>(512, size_t{32} * model.num_nodes()))),
       inside_(model.num_nodes()) {
   for (int node = 0; node < model.num_nodes(); ++node) {
     if (model.balance[node] != 0) terminals_[model.balance[node] > 0 ? 1 : 0].push_back(node);
   }
+  for (int arc = 0; arc < model.num_arcs(); ++arc) {
+    const Link& link = model.arc(arc);
+    by_arc_.push_back({arc, true, link.weight == 0, static_cast<double>(link.capacity)});
+    ends_.push_back({link.tail, link.head});
+  }
 }
 
 void Separator::IndexSupport() {
+  for (Crossing& crossing : by_arc_) {
+    crossing.y = point_->y[crossing.arc];
+    crossing.flow = crossing.capacity * point_->fill[crossing.arc];
+  }
   support_.clear();
   for (int node = 0; node < model_.num_nodes(); ++node) {
     for (const FlowGraph::Step step : model_.graph.steps(node)) {
@@ -44,18 +63,6 @@ void Separator::IndexSupport() {
     first_support_[node + 1] = static_cast<int>(support_.size());
     work_ += 4 + static_cast<int64_t>(model_.graph.steps(node).size());
   }
-}
-
-Crossing Separator::CrossingOf(int step_from_inside) const {
-  const int arc = LinkOf(step_from_inside);
-  const Link& link = model_.arc(arc);
-  const auto capacity = static_cast<double>(link.capacity);
-  return {arc,
-          IsBackward(step_from_inside) != outward_,
-          link.weight == 0,
-          capacity,
-          point_->y[arc],
-          capacity * point_->fill[arc]};
 }
 
 // A small table that may forget, which only costs a second look.
@@ -82,20 +89,22 @@ void Separator::Enter(const Shore& shore) {
   crossings_.clear();
   for (const int node : members_) {
     for (const auto [step, to] : SupportAt(node)) {
-      if (inside_[to] == 0) crossings_.push_back(CrossingOf(step));
+      if (inside_[to] == 0) Append(step, crossings_);
     }
   }
   work_ += 50 + 12 * static_cast<int64_t>(members_.size());
 }
 
 void Separator::CrossingsAfterFlip(int node, std::vector<Crossing>& crossings) const {
-  crossings.clear();
+  crossings.resize(crossings_.size());
+  size_t kept = 0;
   for (const Crossing& crossing : crossings_) {
-    const Link& link = model_.arc(crossing.arc);
-    if (link.tail != node && link.head != node) crossings.push_back(crossing);
+    crossings[kept] = crossing;
+    kept += (ends_[crossing.arc][0] != node) & (ends_[crossing.arc][1] != node) ? 1 : 0;
   }
+  crossings.resize(kept);
   for (const auto [step, to] : SupportAt(node)) {
-    if (inside_[to] == inside_[node]) crossings.push_back(CrossingOf(step ^ inside_[node]));
+    if (inside_[to] == inside_[node]) Append(step ^ inside_[node], crossings);
   }
 }
 
@@ -115,16 +124,32 @@ Shore Separator::CurrentShore() {
   return {members_, outward_};
 }
 
+Rounding Separator::Evaluate(const std::vector<Crossing>& crossings, double demand) {
+  if (demand <= 0 && !point_->has_flows) return {};
+  work_ += 40 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 14 : 9);
+  return BestRounding(crossings, demand, point_->has_flows);
+}
+
+void Separator::TryCluster(const internal::Cluster& cluster) {
+  uint64_t hash = 0;
+  for (const FlowGraph::Step step : cluster.border) hash ^= HashOf(step.arc);
+  if (Seen(hash)) return;
+  outward_ = false;
+  trial_.clear();
+  for (const FlowGraph::Step step : cluster.border) Append(step.arc, trial_);
+  for (const bool outward : {false, true}) {
+    const Rounding rounding =
+        Evaluate(trial_, static_cast<double>(outward ? cluster.balance : -cluster.balance));
+    if (rounding.violation > kLeastViolation)
+      found_.push_back({{cluster.nodes, outward}, rounding});
+    for (Crossing& crossing : trial_) crossing.helps = !crossing.helps;
+  }
+}
+
 void Separator::Climb(const Shore& start, int moves) {
-  constexpr int kMostNeighbours = 24;  // Higher: better moves on a wide shore, but slower.
-  const auto evaluate = [&](const std::vector<Crossing>& crossings, double demand) {
-    if (demand <= 0 && !point_->has_flows) return Rounding();
-    work_ += 60 + static_cast<int64_t>(crossings.size()) * (point_->has_flows ? 45 : 22);
-    return BestRounding(crossings, demand, point_->has_flows);
-  };
   Enter(start);
   if (moves == 0 ? Seen(hash_) : Seen(hash_ * 3)) return;
-  Rounding here = evaluate(crossings_, demand_);
+  Rounding here = Evaluate(crossings_, demand_);
   for (bool recorded = false;; --moves) {
     if (here.violation > kLeastViolation) {
       if (recorded) found_.pop_back();
@@ -135,14 +160,13 @@ void Separator::Climb(const Shore& start, int moves) {
     Rounding best;
     int best_node = -1;
     const int ends = 2 * static_cast<int>(crossings_.size());
-    for (int i = 0; i < std::min(ends, kMostNeighbours); ++i) {
-      const int end = ends <= kMostNeighbours ? i : random_.Below(ends);
-      const Link& link = model_.arc(crossings_[end / 2].arc);
-      const int node = end % 2 == 0 ? link.tail : link.head;
+    for (int i = 0; i < std::min(ends, effort_.neighbours); ++i) {
+      const int end = ends <= effort_.neighbours ? i : random_.Below(ends);
+      const int node = ends_[crossings_[end / 2].arc][end % 2];
       if (Seen(hash_ ^ HashOf(node))) continue;
       CrossingsAfterFlip(node, trial_);
       const Rounding there =
-          evaluate(trial_, demand_ + (inside_[node] != 0 ? -DemandOf(node) : DemandOf(node)));
+          Evaluate(trial_, demand_ + (inside_[node] != 0 ? -DemandOf(node) : DemandOf(node)));
       if (there.violation > best.violation) {
         best = there;
         best_node = node;
@@ -231,13 +255,49 @@ std::optional<Cut> Separator::Build(const Found& found) {
   for (const int node : shore.nodes) {
     for (const auto [step, to] : model_.graph.steps(node)) {
       const bool matters = IsBackward(step) != outward_ || point_->y[LinkOf(step)] > 0;
-      if (inside_[to] == 0 && matters) crossings_.push_back(CrossingOf(step));
+      if (inside_[to] == 0 && matters) Append(step, crossings_);
     }
     work_ += 10 * static_cast<int64_t>(model_.graph.steps(node).size());
   }
   std::optional<Cut> cut = RoundedCut(crossings_, demand_, point_->has_flows, found.rounding);
   if (cut) cut->shore = std::move(shore);
   return cut;
+}
+
+void Separator::TryClusters(int passes, const GoOn& go_on) {
+  const int orders = !point_->has_flows ? 1 : point_->potentials.empty() ? 2 : 3;
+  BudgetPoll poll(budget_, 32);
+  for (int pass = 0; pass < passes && go_on(); ++pass) {
+    clusters_.ForEach(*point_, static_cast<internal::Clusters::Order>(next_order_++ % orders),
+                      random_, [&](const internal::Cluster& cluster) {
+                        TryCluster(cluster);
+                        return !poll.Expired();
+                      });
+  }
+}
+
+// Both of these go on where the last call has stopped.
+void Separator::TryEachTerminal(const GoOn& go_on) {
+  const size_t count = terminals_[0].size() + terminals_[1].size();
+  for (size_t i = 0; i < count && (i == 0 || go_on()); ++i) {
+    const size_t at = next_terminal_++ % count;
+    const bool outward = at >= terminals_[0].size();
+    TryTerminals({outward ? terminals_[1][at - terminals_[0].size()] : terminals_[0][at]}, outward,
+                 false);
+  }
+}
+
+void Separator::TryEachNode(const GoOn& go_on) {
+  const auto fractional = [&](FlowGraph::Step step) { return point_->y[LinkOf(step.arc)] < 1; };
+  Shore single{{0}};
+  for (int i = 0; i < model_.num_nodes() && go_on(); ++i) {
+    single.nodes[0] = next_single_ = (next_single_ + 1) % model_.num_nodes();
+    if (std::ranges::none_of(SupportAt(next_single_), fractional)) continue;
+    for (const bool outward : {false, true}) {
+      single.outward = outward;
+      Climb(single, effort_.moves / 2);
+    }
+  }
 }
 
 std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore*> tight, int most,
@@ -249,43 +309,36 @@ std::vector<Cut> Separator::Separate(const Point& point, std::vector<const Shore
   IndexSupport();
   const int64_t start = this->work();
   BudgetPoll poll(budget_, 8);
-  const auto within = [&](double share) {
-    return static_cast<double>(this->work() - start) < share * static_cast<double>(work) &&
-           !poll.Expired();
+  const auto allow = [&](double share) -> GoOn {
+    const int64_t end = this->work() + static_cast<int64_t>(share * static_cast<double>(work));
+    return [&poll, end, this] { return this->work() < end && !poll.Expired(); };
   };
 
+  // With few terminals the best cuts come from flows between them, and with many from clusters.
+  const bool few = terminals_[0].size() + terminals_[1].size() <= kFewTerminals;
   if (!point.has_flows) TryBottlenecks();
-  for (int i = 0; i < 4 && within(0.25); ++i) {
+  TryClusters((few ? 0 : 2) + (point.has_flows ? 1 : 0), allow(kClusterShare));
+  const GoOn groups = allow(few ? kGroupShare : 0);
+  for (int i = 0; i < 3 && groups(); ++i) {
     const int side = (i + salt_) % 2;
-    TryTerminals(terminals_[side], side == 1, i >= 2);
+    TryTerminals(terminals_[side], side == 1, i == 2);
   }
-  const size_t num_terminals = terminals_[0].size() + terminals_[1].size();
-  for (size_t i = 0; i < num_terminals && (i == 0 || within(0.5)); ++i) {
-    const size_t at = next_terminal_++ % num_terminals;
-    const bool outward = at >= terminals_[0].size();
-    TryTerminals({outward ? terminals_[1][at - terminals_[0].size()] : terminals_[0][at]}, outward,
-                 false);
-  }
-
-  std::vector<Shore> singles;
-  for (int node = 0; node < model_.num_nodes() && point.has_flows; ++node) {
-    const auto fractional = [&](FlowGraph::Step step) { return point.y[LinkOf(step.arc)] < 1; };
-    if (std::ranges::none_of(SupportAt(node), fractional)) continue;
-    for (const bool outward : {false, true}) singles.push_back({{node}, outward});
-  }
-  random_.Shuffle(singles);
-  for (size_t i = 0; i < singles.size() && within(0.7); ++i) Climb(singles[i], effort_.moves / 2);
+  TryEachTerminal(allow(few ? kTerminalShare : kManyTerminalsShare));
+  if (point.has_flows) TryEachNode(allow(kNodeShare));
   random_.Shuffle(tight);
+  const double spent = static_cast<double>(this->work() - start) / static_cast<double>(work);
+  const GoOn near = allow(std::max(kLeastNearShare, 1 - spent));
   for (size_t i = 0;
-       i < effort_.tries_per_tight * tight.size() && within(1) && found_.size() < 2 * most; ++i) {
+       i < effort_.tries_per_tight * tight.size() && near() && found_.size() < 3 * most; ++i) {
     TryNear(*tight[i % tight.size()]);
   }
 
-  std::ranges::stable_sort(found_, {},
-                           [](const Found& found) { return -found.rounding.violation; });
+  std::vector<std::pair<double, int>> order;
+  for (int i = 0; i < found_.size(); ++i) order.emplace_back(-found_[i].rounding.violation, i);
+  std::ranges::sort(order);
   std::vector<Cut> cuts;
   for (size_t i = 0; i < found_.size() && cuts.size() < most && !poll.Expired(); ++i) {
-    std::optional<Cut> cut = Build(found_[i]);
+    std::optional<Cut> cut = Build(found_[order[i].second]);
     if (cut && cut->Violation(point) > kLeastViolation / 2) cuts.push_back(*std::move(cut));
   }
   return cuts;

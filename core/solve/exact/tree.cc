@@ -7,17 +7,22 @@
 namespace sureflow {
 namespace {
 
-// Raising any of these five gives fewer nodes, each of them slower; for kPayingGain, lowering it.
-constexpr int kNodeRounds = 4;        // Of cuts, while each pays:
-constexpr double kPayingGain = 0.1;   // gains this share of the gap left.
-constexpr double kSearchShare = 0.4;  // Of all work, for finding new cuts.
-constexpr int kAlwaysSearchedDepth = 2;
-constexpr int kNodeSearchWork = 65'000;
+// Raising any of these six gives fewer nodes, each of them slower; for kPayingGain, lowering it.
+constexpr int kNodeRounds = 3;         // Of cuts, while each pays:
+constexpr double kPayingGain = 0.055;  // gains this share of the gap left.
+constexpr double kSearchShare = 0.24;  // Of all work, for finding new cuts.
+constexpr int kAlwaysSearchedDepth = 7;
+constexpr int kNodeSearchWork = 83'000;
+constexpr double kNodeSearchShare = 0.41;  // Of the last solve, on top of that.
 // The y from which the open branch goes first. Lower: dives reach flows sooner, but heavier ones.
-constexpr double kOpenFirstFrom = 0.37;
+constexpr double kOpenFirstFrom = 0.68;
 // How far a dive may lead the least bound, as a share of the gap. Higher: fewer simplex steps for
 // each node, and more nodes that a better incumbent would have spared.
-constexpr double kDivingLead = 0.5;
+constexpr double kDivingLead = 0.38;
+// A node waits with its parent's basis, and the cuts that were slack for fewer rounds than this,
+constexpr int kSlackCutsKept = 1;
+// while all nodes take less memory than this.
+constexpr size_t kMostStartBytes = 128'000'000;
 
 }  // namespace
 
@@ -33,6 +38,7 @@ void BranchAndCut::Load(Worker& worker, const TreeNode& node) {
   }
   for (const int arc : relaxation.choices()) relaxation.Fix(arc, worker.wanted[arc]);
   worker.retired_work += 10 * static_cast<int64_t>(relaxation.choices().size());
+  worker.loop->Resume(node.start.get());
 }
 
 // Returns the node to go on with, whose decisions the relaxation has but for its branch.
@@ -45,12 +51,17 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
     decisions.push_back(decision);
   };
   if (node.branch) decide(*node.branch);
+  relaxation.LimitCounts(node.counts);
+  const auto node_cutoff = [&] {
+    return relaxation.classes().Cutoff(node.counts, incumbent_.cutoff());
+  };
   ++nodes_;
   worker.retired_work += 10 * static_cast<int64_t>(relaxation.choices().size());
 
   double last_bound = node.bound;
   for (int round = 0;; ++round) {
-    const double cutoff = incumbent_.cutoff();
+    const double cutoff = node_cutoff();
+    const int64_t work_before = relaxation.lp().work();
     const bool cut_off =
         relaxation.Solve(cutoff, 1000 + 4 * model_.num_nodes()) == Relaxation::Outcome::kCutOff;
     const double bound = cut_off ? cutoff : relaxation.SafeBound();
@@ -70,8 +81,17 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
     if (paid && round < kNodeRounds) {
       const auto credit = static_cast<int64_t>(kSearchShare * static_cast<double>(loop.work())) -
                           loop.search_work();
-      if (loop.AddCuts(credit > 0 || node.depth < kAlwaysSearchedDepth ? kNodeSearchWork : 0) > 0)
-        continue;
+      const int64_t search =
+          kNodeSearchWork +
+          static_cast<int64_t>(kNodeSearchShare *
+                               static_cast<double>(relaxation.lp().work() - work_before));
+      if (loop.AddCuts(credit > 0 || node.depth < kAlwaysSearchedDepth ? search : 0) > 0) continue;
+    }
+
+    // With its counts known, a node has a lower cutoff. So they come first, the heaviest first.
+    for (int index = relaxation.classes().size() - 1; index >= 0; --index) {
+      if (node.counts[index].least == node.counts[index].most) continue;
+      return SplitByCount(relaxation, node, std::move(decisions), index);
     }
 
     // An arc keeps its side if bound + penalty(the other side) >= cutoff.
@@ -86,12 +106,13 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
     const Brancher::Choice choice = brancher_.Choose(relaxation, cutoff);
     for (const Decision decision : choice.forced) decide(decision);
     if (!choice.forced.empty()) continue;
-    if (choice.arc >= 0) return Split(node, std::move(decisions), choice.arc, point.y[choice.arc]);
+    if (choice.arc >= 0)
+      return Split(relaxation, node, std::move(decisions), choice.arc, point.y[choice.arc]);
 
     // Every y is whole, or so nearly that only exact arithmetic can tell.
     constexpr int kMostRounds = 200;
     if (!Route(loop) && round < kMostRounds) continue;
-    if (bound >= incumbent_.cutoff()) return std::nullopt;
+    if (bound >= node_cutoff()) return std::nullopt;
     int undecided = -1;
     for (const int arc : relaxation.choices()) {
       const auto doubt = [&](int a) { return point.y[a] == 1 ? 1e-20 : point.y[a]; };
@@ -99,7 +120,8 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
           (undecided < 0 || doubt(arc) > doubt(undecided)))
         undecided = arc;
     }
-    if (undecided >= 0) return Split(node, std::move(decisions), undecided, point.y[undecided]);
+    if (undecided >= 0)
+      return Split(relaxation, node, std::move(decisions), undecided, point.y[undecided]);
     // With all arcs decided, the node is one set of arcs, and routing over it settles it.
     relaxation.ReadFixings();
     Route(loop);
@@ -108,11 +130,43 @@ std::optional<TreeNode> BranchAndCut::Explore(Worker& worker, TreeNode node) {
   }
 }
 
-std::optional<TreeNode> BranchAndCut::Split(const TreeNode& node, std::vector<Decision> decisions,
-                                            int arc, double y) {
-  const auto trail = std::make_shared<const Trail>(Trail{node.trail, std::move(decisions)});
-  TreeNode first{node.bound, trail, Decision{arc, Fixing::kOpen}, 1 - y, node.depth + 1};
-  TreeNode second{node.bound, trail, Decision{arc, Fixing::kClosed}, y, node.depth + 1};
+// What the children of `node` have in common.
+TreeNode BranchAndCut::Child(const Relaxation& relaxation, const TreeNode& node,
+                             std::vector<Decision> decisions) const {
+  TreeNode child{.bound = node.bound,
+                 .trail = std::make_shared<const Trail>(Trail{node.trail, std::move(decisions)}),
+                 .depth = node.depth + 1,
+                 .counts = node.counts};
+  if (open_.bytes() < std::min(kMostStartBytes, budget_.memory_bytes() / 8)) {
+    child.start = std::make_shared<const internal::WarmStart>(relaxation.Snapshot(kSlackCutsKept));
+  }
+  return child;
+}
+
+// Into the nearest whole count, fewer and more.
+TreeNode BranchAndCut::SplitByCount(const Relaxation& relaxation, const TreeNode& node,
+                                    std::vector<Decision> decisions, int index) {
+  TreeNode child = Child(relaxation, node, std::move(decisions));
+  child.depth = node.depth;
+  const auto [least, most] = node.counts[index];
+  const int count = std::clamp(static_cast<int>(std::lround(relaxation.Count(index))), least, most);
+  for (const internal::CountRange other :
+       {internal::CountRange{least, count - 1}, {count + 1, most}}) {
+    child.counts[index] = other;
+    if (other.least <= other.most) open_.Push(child);
+  }
+  child.counts[index] = {count, count};
+  return child;
+}
+
+std::optional<TreeNode> BranchAndCut::Split(const Relaxation& relaxation, const TreeNode& node,
+                                            std::vector<Decision> decisions, int arc, double y) {
+  TreeNode first = Child(relaxation, node, std::move(decisions));
+  TreeNode second = first;
+  first.branch = {arc, Fixing::kOpen};
+  first.branch_distance = 1 - y;
+  second.branch = {arc, Fixing::kClosed};
+  second.branch_distance = y;
   if (y < kOpenFirstFrom) std::swap(first, second);
   const double least = std::min(open_.LeastWaiting(), node.bound);
   open_.Push(std::move(second));

@@ -76,7 +76,7 @@ void CheapestFlow::Relabel() {
 // Raises the potentials in the subtree of `top` against all the others.
 void CheapestFlow::Shift(int top, double rise) {
   // Each shift rounds. Higher: less time in Relabel, until the errors reach the tolerance.
-  constexpr int kMostShifts = 200;
+  constexpr int kMostShifts = 1000;
   const int root = model_.num_nodes();
   if (2 * nodes_[top].size <= root) {
     ForEachBelow(top, -1, [&](int node) { potential_[node] += rise; });
@@ -164,7 +164,10 @@ void CheapestFlow::Pivot(int entering) {
 std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
                                             const Budget& budget) {
   double total = 0;
-  for (int arc = 0; arc < model_.num_arcs(); ++arc) total += arcs_[arc].cost = costs[arc];
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    arcs_[arc].cost = costs[arc];
+    total += std::abs(costs[arc]);
+  }
   dearer_than_any_path_ = total > 0 ? 2 * total : 1;
   for (size_t arc = model_.num_arcs(); arc < arcs_.size(); ++arc) {
     arcs_[arc].cost = arcs_[arc].tail == model_.num_nodes() ? dearer_than_any_path_ : 0;
@@ -181,7 +184,7 @@ std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
   const auto artificial = flow_.begin() + model_.num_arcs();
   if (std::any_of(artificial, flow_.end(), [](Amount amount) { return amount != 0; }))
     return std::nullopt;
-  return LinkFlow(flow_.begin(), artificial);
+  return Amounts();
 }
 
 std::vector<int> CheapestFlow::Tree() const {
@@ -194,7 +197,7 @@ std::vector<int> CheapestFlow::Tree() const {
 
 // For any potentials p, with rise = p(head) - p(tail):
 //   cost >= -sum(p * balance) + sum(min(0, cost - rise) * capacity).
-double CheapestFlow::Bound() const {
+double CheapestFlow::SignedBound() const {
   // Potentials may share a large offset; without it the sums below lose less.
   const long double offset = potential_[0];
   long double bound = 0;
@@ -210,7 +213,7 @@ double CheapestFlow::Bound() const {
         static_cast<long double>(potential_[arcs_[arc].head]) - potential_[arcs_[arc].tail];
     add(std::min(0.0L, arcs_[arc].cost - rise) * capacity_[arc]);
   }
-  return std::max(0.0, static_cast<double>(bound - 1e-14L * magnitude));
+  return static_cast<double>(bound - 1e-14L * magnitude);
 }
 
 }  // namespace sureflow

@@ -7,6 +7,7 @@
 // Source: Ahuja, Magnanti and Orlin, Network Flows (1993), chapter 11.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -20,11 +21,13 @@ class CheapestFlow {
  public:
   explicit CheapestFlow(const ArcModel& model);
 
-  // The amount on each arc, for a cost per unit of at least 0 on each. Nullopt if the budget ends.
+  // The amount on each arc, for a cost per unit on each. Nullopt if the budget ends.
   std::optional<LinkFlow> Solve(const std::vector<double>& costs, const Budget& budget);
 
   // After Solve: a proved lower bound on the cost, from the node potentials.
-  double Bound() const;
+  double Bound() const { return std::max(0.0, SignedBound()); }
+  double SignedBound() const;  // For costs of either sign.
+  LinkFlow Amounts() const { return {flow_.begin(), flow_.begin() + model_.num_arcs()}; }
   const std::vector<double>& potentials() const { return potential_; }
   // After Solve: by node, the arc to its parent in the last tree, or -1.
   std::vector<int> Tree() const;

@@ -1,13 +1,25 @@
 #include "core/solve/heuristic/improver.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
+
+#include "core/flow/cycles.h"
 
 namespace sureflow {
 namespace {
 
 // Of a link that the relaxation does not use. Higher: flows closer to it, and less varied.
 constexpr double kUnhintedCost = 2;
+constexpr int kScalings = 3;
+// Every other turn starts afresh, until the work so far is this many turns long.
+constexpr double kFreshPatience = 20;
+// The shares of a turn that go before its pivots. Higher: better choices of large links, with less
+// time for the small ones.
+constexpr double kDescentShare = 0.15;
+constexpr double kKickShare = 0.25;
+constexpr int64_t kSettlingWork = 250;  // Per link: about four sweeps.
 
 }  // namespace
 
@@ -19,7 +31,10 @@ Improver::Improver(const FlowGraph& graph, const ArcModel& model, Incumbent& inc
       budget_(budget),
       random_(seed, 1),
       cheapest_(model),
-      search_(graph, incumbent, seed, budget) {}
+      search_(graph, incumbent, seed, budget),
+      turns_(static_cast<int>(seed % 2)) {
+  if (internal::IsSpanning(model)) pivots_.emplace(graph, seed);
+}
 
 double Improver::LinearBound(const std::vector<double>& weights) {
   std::vector<double> costs;
@@ -32,7 +47,7 @@ double Improver::LinearBound(const std::vector<double>& weights) {
   return cheapest_.Bound();
 }
 
-void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double noise) {
+LinkFlow Improver::Round(const std::vector<double>& hint, int rounds, double noise) {
   std::vector<double> weights;
   std::vector<double> costs;
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
@@ -59,6 +74,11 @@ void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double n
       incumbent_.Offer(best);
     }
   }
+  return best;
+}
+
+void Improver::ScaleSlopes(const std::vector<double>& hint, int rounds, double noise) {
+  const LinkFlow best = Round(hint, rounds, noise);
   if (best.empty()) return;
   search_.DescendFrom(best, 1'000'000 + 20'000 * static_cast<int64_t>(graph_.num_links()));
 }
@@ -67,6 +87,36 @@ void Improver::Anneal(const std::vector<double>& hint, bool from_incumbent, int6
   if (from_incumbent && search_.weight() > incumbent_.weight())
     search_.DescendFrom(incumbent_.flow(), 0);
   search_.Anneal(hint, work);
+}
+
+void Improver::Pivot(LinkFlow flow, const std::vector<double>& hint, int64_t work) {
+  flow = pivots_->Anneal(std::move(flow), hint, work, budget_);
+  CancelCycles(graph_, flow);
+  incumbent_.Offer(flow);
+}
+
+void Improver::Settle() { Pivot(incumbent_.flow(), {}, kSettlingWork * graph_.num_links()); }
+
+void Improver::TakeTurn(const std::vector<double>& hint, int64_t work) {
+  const int64_t end = this->work() + work;
+  const auto left = [&] { return std::max(work / 4, end - this->work()); };
+  const auto share = [&](double part) {
+    return static_cast<int64_t>(part * static_cast<double>(work));
+  };
+  const bool fresh = turns_++ % 2 == 0 && this->work() < share(kFreshPatience);
+  if (!pivots_) {
+    if (fresh) ScaleSlopes(hint, kScalings, 0.1);
+    return Anneal(hint, !fresh, left());
+  }
+  // Pivots are far quicker, but only a search along several paths can empty a large link.
+  const LinkFlow start = fresh ? Round(hint, kScalings, 0.1) : LinkFlow();
+  if (start.empty()) {
+    Anneal(hint, true, share(kKickShare));
+  } else {
+    search_.DescendFrom(start, share(kDescentShare));
+    Pivot(search_.flow(), hint, std::max(kSettlingWork * graph_.num_links(), left() / 3));
+  }
+  Pivot(incumbent_.flow(), hint, left());
 }
 
 }  // namespace sureflow

@@ -17,14 +17,18 @@ constexpr double kBatchOverMissing = 1.5;
 
 }  // namespace
 
-std::optional<double> HeavyWeight(const FlowGraph& graph, const LinkFlow& flow) {
+double MedianWeight(const FlowGraph& graph) {
   std::vector<double> weights;
   for (const Link& link : graph.links()) weights.push_back(link.weight);
   std::erase(weights, 0);
-  if (weights.empty()) return std::nullopt;
+  if (weights.empty()) return 1;
   const auto median = weights.begin() + weights.size() / 2;
   std::ranges::nth_element(weights, median);
-  const double threshold = kHeavyLink * *median;
+  return *median;
+}
+
+std::optional<double> HeavyWeight(const FlowGraph& graph, const LinkFlow& flow) {
+  const double threshold = kHeavyLink * MedianWeight(graph);
   double used = 0;
   for (int link = 0; link < graph.num_links(); ++link) {
     if (flow[link] != 0 && graph.link(link).weight > threshold) used += graph.link(link).weight;

@@ -13,6 +13,9 @@
 
 namespace sureflow::internal {
 
+// Of the links that have a weight; 1 if none has.
+double MedianWeight(const FlowGraph& graph);
+
 // The weight above which a link is far heavier than most. Nothing if such links make up under half
 // of the weight of `flow`.
 std::optional<double> HeavyWeight(const FlowGraph& graph, const LinkFlow& flow);

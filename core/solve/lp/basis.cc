@@ -2,17 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 namespace sureflow::lp {
 namespace {
 
-constexpr double kWastePerChangedEntry = 0.58;  // What an update adds to each later solve.
+constexpr double kWastePerChangedEntry = 0.23;  // What an update adds to each later solve.
 constexpr int kDenseWorkPerLook = 30;           // Steps' work for each unit spent on factoring.
-constexpr double kSparseCost = 0.84;            // Of a unit of sparse work, in dense ones.
+constexpr double kSparseCost = 1.2;             // Of a unit of sparse work, in dense ones.
 
 }  // namespace
+
+void Basis::Adopt(int variable) {
+  std::vector<int>& variables = variable < num_columns_ ? columns_ : rows_;
+  position_[variable] = static_cast<int>(variables.size());
+  variables.push_back(variable);
+}
+
+void Basis::Clear(int num_variables) {
+  position_.assign(num_variables, -1);
+  columns_.clear();
+  rows_.clear();
+  inverse_ = DenseInverse();
+}
 
 void Basis::Renumber(const std::vector<int>& numbers) {
   position_.resize(numbers.size() - std::ranges::count(numbers, -1));
@@ -49,14 +61,12 @@ void Basis::Exchange(int leaving, int entering, double pivot, std::vector<double
                      std::vector<double>& by_column, int64_t& work) {
   const auto exchange = [&](auto& inverse) {
     if (leaving >= num_columns_) {
-      position_[leaving] = static_cast<int>(rows_.size());
-      rows_.push_back(leaving);
+      Adopt(leaving);
       by_row.push_back(-1);
       inverse.AddColumn();
     }
     if (entering < num_columns_) {
-      position_[entering] = static_cast<int>(columns_.size());
-      columns_.push_back(entering);
+      Adopt(entering);
       by_column.push_back(1 / pivot);
       inverse.AddRow();
     }
@@ -72,9 +82,6 @@ void Basis::Exchange(int leaving, int entering, double pivot, std::vector<double
   };
   std::visit(exchange, inverse_);
 
-  const auto nonzeros =
-      2 * size() - std::ranges::count(by_row, 0.0) - std::ranges::count(by_column, 0.0);
-  mean_change_ += (static_cast<double>(nonzeros + 20) - mean_change_) / 16;
   // A dense inverse is factored now and then only to see whether that would be cheaper.
   constexpr int kLargestAlwaysDense = 60;
   if (const auto* sparse = std::get_if<SparseInverse>(&inverse_)) {
@@ -88,35 +95,71 @@ double Basis::staleness() const {
   return static_cast<double>(wasted_work_) / static_cast<double>(factor_work_);
 }
 
-bool Basis::Factor(const std::vector<std::vector<Entry>>& matrix, bool afresh, const Budget& budget,
-                   int64_t& work) {
-  factor_work_ = 1;
+std::optional<SparseLu> Basis::Decompose(const std::vector<std::vector<Entry>>& matrix,
+                                         const Budget& budget, int64_t& work) {
   wasted_work_ = 0;
-  std::vector<std::vector<Entry>> columns(size());
-  for (std::vector<Entry>& column : columns) column.reserve(8);
-  for (int t = 0; t < size(); ++t) {
-    const std::vector<Entry>& row = matrix[rows_[t] - num_columns_];
-    for (const auto [column, value] : row) {
-      if (position_[column] >= 0) columns[position_[column]].push_back({t, value});
+  internal::SparseRows kernel{.num_columns = static_cast<int>(columns_.size())};
+  size_t most = 0;
+  for (const int row : rows_) most += matrix[row - num_columns_].size();
+  kernel.first.reserve(rows_.size() + 1);
+  size_t count = 0;
+  for (const int row : rows_) {
+    const std::vector<Entry>& entries = matrix[row - num_columns_];
+    if (count + entries.size() > kernel.entries.size()) {
+      kernel.entries.resize(std::min(most, 2 * count + entries.size() + 4 * rows_.size()));
     }
-    factor_work_ += 2 * std::ssize(row);
+    for (const auto [column, value] : entries) {
+      kernel.entries[count] = {position_[column], value};
+      count += position_[column] >= 0 ? 1 : 0;
+    }
+    kernel.first.push_back(static_cast<int>(count));
   }
-  std::optional<SparseLu> lu = SparseLu::Factor(std::move(columns), budget, factor_work_);
+  kernel.entries.resize(count);
+  factor_work_ = 500 + static_cast<int64_t>(most);
+  std::optional<SparseLu> lu = internal::FactorRegularPart(kernel, budget, factor_work_);
   work += factor_work_;
-  if (!lu) return false;
+  return lu;
+}
 
-  const auto operations = std::ssize(lu->solve);
-  const double sparse_step = static_cast<double>(operations + 5 * int64_t{size()}) +
-                             std::sqrt(1.5 * static_cast<double>(factor_work_) * mean_change_);
+void Basis::Install(SparseLu lu, bool afresh, const Budget& budget, int64_t& work) {
+  const auto operations = std::ssize(lu.solve);
+  const double sparse_step =
+      static_cast<double>(operations + 5 * int64_t{size()}) +
+      std::sqrt(4 * kWastePerChangedEntry * static_cast<double>(factor_work_) * size());
   const size_t dense_bytes = size_t{32} * size() * size();  // With a saved copy, and room to grow.
   if (sparse_step * kSparseCost < static_cast<double>(DenseInverse::StepWork(size())) ||
       dense_bytes > budget.memory_bytes() / 2) {
-    inverse_ = SparseInverse(*std::move(lu));
+    inverse_ = SparseInverse(std::move(lu));
   } else if (afresh || !std::holds_alternative<DenseInverse>(inverse_)) {
-    inverse_ = DenseInverse(*lu);
+    inverse_ = DenseInverse(lu);
     work += size() * (operations / 8 + size());
   }
+}
+
+bool Basis::Factor(const std::vector<std::vector<Entry>>& matrix, bool afresh, const Budget& budget,
+                   int64_t& work) {
+  std::optional<SparseLu> lu = Decompose(matrix, budget, work);
+  if (!lu || lu->scale.size() < size()) return false;
+  Install(*std::move(lu), afresh, budget, work);
   return true;
+}
+
+void Basis::FactorRegularPart(const std::vector<std::vector<Entry>>& matrix, const Budget& budget,
+                              int64_t& work) {
+  std::optional<SparseLu> lu = Decompose(matrix, budget, work);
+  if (!lu) return Clear(static_cast<int>(position_.size()));
+  const auto keep_those_with = [&](std::vector<int>& slots, std::vector<int>& variables) {
+    int kept = 0;
+    for (size_t i = 0; i < slots.size(); ++i) {
+      position_[variables[i]] = slots[i] < 0 ? -1 : kept;
+      if (slots[i] >= 0) variables[kept++] = variables[i];
+    }
+    variables.resize(kept);
+    std::erase(slots, -1);
+  };
+  keep_those_with(lu->column_slot, columns_);
+  keep_those_with(lu->row_slot, rows_);
+  Install(*std::move(lu), true, budget, work);
 }
 
 }  // namespace sureflow::lp

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <variant>
 #include <vector>
@@ -32,13 +33,13 @@ class Basis {
   }
 
   void AddSlackRow() { position_.push_back(-1); }
-  // Gives each variable its new number; slack rows may get -1, and go.
-  // Makes a column basic and a row tight, without a pivot. Factor must follow.
+  // Makes a column basic, or a row tight, without a pivot. FactorRegularPart must follow.
+  void Adopt(int variable);
   void Adopt(int column, int row) {
-    position_[column] = position_[row] = size();
-    columns_.push_back(column);
-    rows_.push_back(row);
+    Adopt(column);
+    Adopt(row);
   }
+  // Gives each variable its new number; slack rows may get -1, and go.
   void Renumber(const std::vector<int>& numbers);
 
   // All of these add their effort to `work`.
@@ -57,9 +58,18 @@ class Basis {
   // kind is replaced only if `afresh`. Returns false, keeping the old inverse, if SparseLu fails.
   bool Factor(const std::vector<std::vector<Entry>>& matrix, bool afresh, const Budget& budget,
               int64_t& work);
+  // The same afresh, but it drops the columns and rows that make the matrix singular, and all of
+  // them if the budget ends.
+  void FactorRegularPart(const std::vector<std::vector<Entry>>& matrix, const Budget& budget,
+                         int64_t& work);
+  // Leaves no column basic, among so many variables.
+  void Clear(int num_variables);
 
  private:
   void Remove(std::vector<int>& variables, int variable);
+  std::optional<SparseLu> Decompose(const std::vector<std::vector<Entry>>& matrix,
+                                    const Budget& budget, int64_t& work);
+  void Install(SparseLu lu, bool afresh, const Budget& budget, int64_t& work);
 
   int num_columns_;
   std::vector<int> position_;
@@ -68,7 +78,6 @@ class Basis {
   std::variant<DenseInverse, SparseInverse> inverse_;
   int64_t factor_work_ = 20'000;  // Of the last time.
   int64_t wasted_work_ = 0;       // Since then: what fresh sparse factors might have saved.
-  double mean_change_ = 0;        // The nonzeros of a recent exchange.
 };
 
 }  // namespace sureflow::lp

@@ -2,17 +2,22 @@
 #include "core/solve/lp/dual_simplex.h"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace sureflow::lp {
 namespace {
 
 // Lower: more factoring before trials. Higher: slower trials.
-constexpr double kStalestSaved = 0.15;
+constexpr double kStalestSaved = 0.23;
 constexpr double kClearlyNonzero = 1e-10;  // For a reduced cost.
+// A Stand holds the leading bits of a float weight, counted from those of 2^-13.
+constexpr int kDroppedBits = 21;
+constexpr int kLeastWeightCode = 456;
 
 }  // namespace
 
@@ -61,7 +66,7 @@ int DualSimplex::AddRow(std::vector<Entry> entries, double lower, double upper) 
   reach_.push_back(reach);
   now_.value.push_back(activity);
   now_.reduced.push_back(0);
-  now_.weight.push_back(ComputeByRow(variable));
+  now_.weight.push_back(truncated_ ? 1 : ComputeByRow(variable));
   now_.way.push_back(0);
   now_.basis.AddSlackRow();
   return variable;
@@ -116,8 +121,10 @@ int DualSimplex::ChooseLeaving() {
   double best_score = 0;
   const auto consider = [&](int variable) {
     const double violation = Violation(variable);
-    const double square = violation > kFeasible ? violation * violation : 0;
-    if (square <= best_score * now_.weight[variable] || !now_.basis.IsBasic(variable)) return;
+    const double square = violation * std::abs(violation);
+    if (square <= best_score * now_.weight[variable] + kFeasible * kFeasible ||
+        !now_.basis.IsBasic(variable))
+      return;
     best = variable;
     best_score = square / now_.weight[variable];
   };
@@ -135,7 +142,7 @@ int DualSimplex::ChooseLeaving() {
 // Puts each changed variable outside the basis on the bound that its reduced cost favours.
 void DualSimplex::ApplyBoundChanges() {
   moves_.clear();
-  std::ranges::sort(changed_);
+  if (!std::ranges::is_sorted(changed_)) std::ranges::sort(changed_);
   changed_.erase(std::unique(changed_.begin(), changed_.end()), changed_.end());
   for (const int variable : changed_) {
     if (now_.basis.IsBasic(variable)) continue;
@@ -157,12 +164,13 @@ void DualSimplex::ApplyBoundChanges() {
 
 // Sheds the rounding errors that steps have gathered in the values and the reduced costs.
 void DualSimplex::Refresh(bool invert) {
-  if (invert && !now_.basis.Factor(rows_, true, budget_, work_)) {
-    now_.basis = Basis(num_columns(), num_variables());
-    std::ranges::fill(now_.weight, 1);
-    std::ranges::fill(now_.way, 0);
+  if (invert) {
+    now_.basis.FactorRegularPart(rows_, budget_, work_);
+    now_.updates = 0;
+    for (int variable = 0; variable < num_variables(); ++variable) {
+      if (now_.basis.IsBasic(variable)) now_.way[variable] = 0;
+    }
   }
-  if (invert) now_.updates = 0;
   const std::vector<int>& tight_rows = now_.basis.rows();
   sum_.clear();
   for (int p = 0; p < basis_size(); ++p) sum_.push_back({p, costs_[now_.basis.columns()[p]]});
@@ -189,21 +197,61 @@ void DualSimplex::Refresh(bool invert) {
   for (Entry& move : moves_) move.value -= now_.value[move.index];
   ComputeChange(-1);
   ApplyChange(0, 0, 0);
-  for (int variable = 0; variable < num_variables(); ++variable) changed_.push_back(variable);
+  changed_.resize(num_variables());
+  std::iota(changed_.begin(), changed_.end(), 0);
   ApplyBoundChanges();
 }
 
 void DualSimplex::StartFrom(std::span<const int> columns, std::span<const int> rows) {
-  assert(basis_size() == 0 && columns.size() == rows.size());
+  assert(basis_size() == 0);
   change_.resize(num_variables());
-  for (size_t i = 0; i < columns.size(); ++i) {
-    now_.basis.Adopt(columns[i], rows[i]);
-    now_.way[columns[i]] = 0;
+  for (const int column : columns) now_.basis.Adopt(column);
+  for (const int row : rows) now_.basis.Adopt(row);
+  Refresh(true);
+}
+
+// A weight is kept as its logarithm, to within a tenth.
+DualSimplex::Stand DualSimplex::StandOf(int variable) const {
+  if (!now_.basis.IsBasic(variable)) {
+    return now_.value[variable] > (lower_[variable] + upper_[variable]) / 2 ? kOnUpper : kOnLower;
   }
+  const int bits = std::bit_cast<int32_t>(static_cast<float>(now_.weight[variable]));
+  return static_cast<Stand>(std::clamp((bits >> kDroppedBits) - kLeastWeightCode, 0, 253) +
+                            kInBasis);
+}
+
+void DualSimplex::Truncate(int first) {
+  for (std::vector<Entry>& column : columns_) {
+    for (; !column.empty() && column.back().index >= first; --entries_) column.pop_back();
+  }
+  rows_.resize(first - num_columns());
+  for (auto* items :
+       {&lower_, &upper_, &reach_, &now_.value, &now_.reduced, &now_.weight, &now_.way}) {
+    items->resize(first);
+  }
+  now_.basis.Clear(first);
+  truncated_ = true;
+  work_ += 4 * int64_t{num_variables()};
+}
+
+void DualSimplex::Resume(std::span<const Stand> stands) {
+  assert(stands.size() == num_variables());
+  now_.basis.Clear(num_variables());
+  for (int variable = 0; variable < num_variables(); ++variable) {
+    const Stand stand = stands[variable];
+    if ((stand >= kInBasis) != IsRow(variable)) now_.basis.Adopt(variable);
+    now_.value[variable] = stand == kOnUpper ? upper_[variable] : lower_[variable];
+    const int code = 2 * (stand - kInBasis + kLeastWeightCode) + 1;
+    now_.weight[variable] = stand > kInBasis ? std::bit_cast<float>(code << (kDroppedBits - 1)) : 1;
+  }
+  truncated_ = false;
+  changed_.clear();
+  change_.resize(num_variables());
   Refresh(true);
 }
 
 DualSimplex::Outcome DualSimplex::Solve(double cutoff, int most_steps) {
+  assert(!truncated_);
   change_.resize(num_variables());
   ApplyBoundChanges();
   BudgetPoll poll(budget_, basis_size() > 200 || num_columns() > 10'000 ? 2 : 16);

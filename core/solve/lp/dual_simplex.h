@@ -54,14 +54,27 @@ class DualSimplex {
     changed_.push_back(variable);
   }
 
-  // Before the first Solve: makes these columns basic, and as many rows tight. If they are
-  // singular, it starts as it would have.
+  // Before the first Solve: makes these columns basic and these rows tight, but for those that
+  // would make the basis singular.
   void StartFrom(std::span<const int> columns, std::span<const int> rows);
+
+  // Where a variable stands: on a bound, or else in the basis, with a hint of its weight there.
+  using Stand = uint8_t;
+  static constexpr Stand kOnLower = 0;
+  static constexpr Stand kOnUpper = 1;
+  static constexpr Stand kInBasis = 2;  // Or more.
+  Stand StandOf(int variable) const;
+  // Removes the variables from `first` on, which are rows, and gives up the basis. Rows may then be
+  // added, and Resume must follow.
+  void Truncate(int first);
+  // Takes up the stands, one per variable, as far as they make a basis.
+  void Resume(std::span<const Stand> stands);
 
   // Requires a finite cutoff. Rows that nothing can satisfy give kCutOff.
   Outcome Solve(double cutoff, int most_steps);
 
   double value(int variable) const { return now_.value[variable]; }
+  double reduced_cost(int variable) const { return now_.reduced[variable]; }  // Of a row: its dual.
   bool IsTight(int row_variable) const { return !now_.basis.IsBasic(row_variable); }
   // Of the current basis: a close estimate of SafeBound, for free.
   double objective() const { return now_.objective; }
@@ -129,6 +142,7 @@ class DualSimplex {
 
   State now_;
   State saved_;
+  bool truncated_ = false;
   std::vector<int> changed_;  // Variables with new bounds.
   std::vector<double> safe_reduced_;
   int64_t work_ = 0;

@@ -134,6 +134,39 @@ TEST(DualSimplexTest, StartsFromAGivenBasisUnlessItIsSingular) {
   }
 }
 
+TEST(DualSimplexTest, ResumesItsOwnBasisWithoutAStepAndSolvesFromAnyOther) {
+  for (int seed = 0; seed < 100; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const int size = random.Between(3, 40);
+    std::vector<double> costs(size);
+    for (double& cost : costs) cost = random.Uniform(0.1, 1);
+    std::vector<std::vector<Entry>> rows(size);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) {
+        if (i == j || random.Bernoulli(0.2)) rows[i].push_back({j, random.Uniform(0.5, 1)});
+      }
+    }
+    DualSimplex lp(costs, Budget());
+    const auto add_rows = [&] {
+      for (const std::vector<Entry>& row : rows) lp.AddRow(row, 0.5, size);
+    };
+    add_rows();
+    ASSERT_EQ(lp.Solve(1e3, 10'000), Outcome::kOptimal);
+    const double optimum = lp.SafeBound();
+    std::vector<DualSimplex::Stand> stands(lp.num_variables());
+    for (int i = 0; i < stands.size(); ++i) stands[i] = lp.StandOf(i);
+    for (const int most_steps : {0, 10'000}) {
+      lp.Truncate(size);
+      add_rows();
+      lp.Resume(stands);
+      ASSERT_EQ(lp.Solve(1e3, most_steps), Outcome::kOptimal);
+      ASSERT_NEAR(lp.SafeBound(), optimum, 1e-7);
+      for (DualSimplex::Stand& stand : stands) stand = random.Below(4);
+    }
+  }
+}
+
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
   DualSimplex lp({1, 2}, Budget());
   lp.AddRow({{0, 1}, {1, 1}}, 1.5, 3);

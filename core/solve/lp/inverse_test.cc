@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "core/base/random.h"
@@ -63,6 +64,18 @@ TEST(SparseLuTest, RefusesASingularMatrixAndOneBeyondItsMemory) {
   EXPECT_FALSE(SparseLu::Factor({{{0, 1}}, {}}, Budget(), work));
   Random random(1);
   EXPECT_FALSE(SparseLu::Factor(RandomMatrix(50, random), Budget().WithMemory(1000), work));
+}
+
+// Columns 0 and 2 are alike, and there is one row too many.
+TEST(SparseLuTest, LeavesOutWhatMakesAMatrixSingular) {
+  const internal::SparseRows matrix{
+      3, {0, 3, 6, 8, 9}, {{0, 1}, {1, 1}, {2, 1}, {0, 2}, {1, 3}, {2, 2}, {0, 4}, {2, 4}, {1, 5}}};
+  int64_t work = 0;
+  const SparseLu lu = internal::FactorRegularPart(matrix, Budget(), work).value();
+  EXPECT_EQ(lu.scale.size(), 2);
+  EXPECT_GE(lu.column_slot[1], 0);
+  EXPECT_EQ(std::ranges::count(lu.column_slot, -1), 1);
+  EXPECT_EQ(std::ranges::count(lu.row_slot, -1), 2);
 }
 
 }  // namespace

@@ -72,6 +72,54 @@ SUREFLOW_VECTORISED void MultiplyThree(const double* matrix, size_t stride, cons
   }
 }
 
+SUREFLOW_VECTORISED void internal::CombineThree(const double* matrix, size_t width,
+                                                std::span<const Lanes> factors, double* vectors) {
+  for (size_t j = 0; j < width; j += 8) {
+    Four sums[3][2] = {};
+    for (size_t i = 0; i < factors.size(); ++i) {
+      for (int half = 0; half < 2; ++half) {
+        const Four cells = LoadFour(matrix + i * width + j + 4 * half);
+        for (int v = 0; v < 3; ++v) sums[v][half] += factors[i].lane[v] * cells;
+      }
+    }
+    for (int v = 0; v < 3; ++v) {
+      for (int half = 0; half < 2; ++half) {
+        StoreFour(sums[v][half], vectors + v * width + j + 4 * half);
+      }
+    }
+  }
+}
+
+SUREFLOW_VECTORISED void internal::ScatterLists(const std::vector<Entry>* lists,
+                                                std::span<const Entry> picks, double* target) {
+  for (const auto [list, factor] : picks) {
+    for (const auto [index, value] : lists[list]) target[index] += value * factor;
+  }
+}
+
+SUREFLOW_VECTORISED void internal::ScatterLists(const std::vector<Entry>* lists,
+                                                std::span<const int> picks, Lanes* all) {
+  for (const int list : picks) {
+    const Four factors = LoadFour(all[list].lane);
+    for (const auto [index, value] : lists[list]) {
+      StoreFour(LoadFour(all[index].lane) + value * factors, all[index].lane);
+    }
+  }
+}
+
+SUREFLOW_VECTORISED void internal::ApplyLanes(Lanes* __restrict changes, size_t count, double move,
+                                              double square, double overlap,
+                                              double* __restrict values,
+                                              double* __restrict weights) {
+  for (size_t i = 0; i < count; ++i) {
+    const double* lane = changes[i].lane;
+    values[i] += move * lane[0] + lane[1];
+    const double weight = weights[i] + lane[0] * (square * lane[0] + overlap * lane[2]);
+    weights[i] = weight > 1 ? weight : 1;
+  }
+  std::fill_n(changes, count, Lanes());
+}
+
 SUREFLOW_VECTORISED void Scatter(std::span<const Entry> entries, double factor, double* target) {
   for (const auto [index, value] : entries) target[index] += value * factor;
 }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 namespace sureflow::lp {
 
@@ -46,5 +47,24 @@ void Gather(std::span<const Entry> entries, const Lanes* source, Lanes& sum);
 
 void Apply(std::span<const Operation> operations, double* z);
 void Apply(std::span<const Operation> operations, Lanes* z);
+
+namespace internal {
+
+// Sets three vectors of `width`, which lie one after the other, to sums of a matrix's rows: row i
+// times each of the three lanes of factors[i]. `width` is a multiple of 8.
+void CombineThree(const double* matrix, size_t width, std::span<const Lanes> factors,
+                  double* vectors);
+
+// Scatter for many lists: list picks[i].index times picks[i].value, or times its own lanes in
+// `all`.
+void ScatterLists(const std::vector<Entry>* lists, std::span<const Entry> picks, double* target);
+void ScatterLists(const std::vector<Entry>* lists, std::span<const int> picks, Lanes* all);
+
+// For each of `count` lanes (a, b, c), which it clears:
+//   value += move * a + b,   weight = max(weight + a * (square * a + overlap * c), 1).
+void ApplyLanes(Lanes* changes, size_t count, double move, double square, double overlap,
+                double* values, double* weights);
+
+}  // namespace internal
 
 }  // namespace sureflow::lp

@@ -16,14 +16,17 @@ constexpr double kDualTolerance = 1e-11;
 
 // Fills by_row_ for a basic variable, and returns its weight.
 double DualSimplex::ComputeByRow(int variable) {
-  sum_.clear();
   if (IsRow(variable)) {
+    sum_.resize(RowOf(variable).size());
+    size_t count = 0;
     for (const auto [column, value] : RowOf(variable)) {
-      if (now_.basis.position(column) >= 0) sum_.push_back({now_.basis.position(column), value});
+      sum_[count] = {now_.basis.position(column), value};
+      count += sum_[count].index >= 0 ? 1 : 0;
     }
+    sum_.resize(count);
     work_ += std::ssize(RowOf(variable));
   } else {
-    sum_.push_back({now_.basis.position(variable), 1});
+    sum_.assign(1, {now_.basis.position(variable), 1});
   }
   now_.basis.RowSlopes(sum_, by_row_, work_);
   double weight = IsRow(variable) ? 1 : 0;
@@ -38,14 +41,18 @@ double DualSimplex::ComputeByRow(int variable) {
 void DualSimplex::ComputePivotRow(int leaving) {
   now_.weight[leaving] = ComputeByRow(leaving);
   slopes_.assign(num_variables(), 0);
-  if (IsRow(leaving)) Scatter(RowOf(leaving), 1, slopes_.data());
+  sum_.resize(basis_size() + 1);
+  size_t count = 0;
   for (int t = 0; t < basis_size(); ++t) {
-    if (by_row_[t] == 0) continue;
     const int row = now_.basis.rows()[t];
     slopes_[row] = by_row_[t];
-    Scatter(RowOf(row), -by_row_[t], slopes_.data());
-    work_ += 8 + std::ssize(RowOf(row)) / 4;
+    sum_[count] = {row - num_columns(), -by_row_[t]};
+    count += by_row_[t] != 0 ? 1 : 0;
   }
+  if (IsRow(leaving)) sum_[count++] = {leaving - num_columns(), 1};
+  sum_.resize(count);
+  internal::ScatterLists(rows_.data(), sum_, slopes_.data());
+  work_ += std::ssize(sum_) * (8 + entries_ / (4 * std::ssize(rows_) + 1));
 }
 
 // Passes over the variables whose whole range cannot repair the violation, listing them in moves_
@@ -96,62 +103,60 @@ int DualSimplex::ChooseEntering(double sign, double violation) {
 // they follow its rise by 1, and with each one's slopes in the rows times by_row_.
 void DualSimplex::ComputeChange(int entering) {
   const Basis& basis = now_.basis;
-  pull_.assign(basis_size(), {});
+  const int size = basis_size();
+  pull_.assign(size, {});
   moved_.clear();
-  const auto move_column = [&](int column, const Lanes& lanes) {
-    change_[column] = lanes;
-    moved_.push_back(column);
-    Scatter(columns_[column], lanes, change_.data());
-    work_ += 12 + std::ssize(columns_[column]) / 3;
-  };
   const auto move = [&](int variable, Lane lane, double amount) {
-    Lanes lanes;
-    lanes.lane[lane] = amount;
-    if (IsRow(variable)) {
-      pull_[basis.position(variable)] = lanes;
-    } else {
-      move_column(variable, lanes);
-    }
+    (IsRow(variable) ? pull_[basis.position(variable)] : change_[variable]).lane[lane] = amount;
+    if (!IsRow(variable)) moved_.push_back(variable);
   };
   for (const auto [variable, amount] : moves_) move(variable, kFlips, amount);
   if (entering >= 0) move(entering, kEntering, 1);
-  for (int t = 0; t < basis_size(); ++t) {
+  internal::ScatterLists(columns_.data(), moved_, change_.data());
+  for (int t = 0; t < size; ++t) {
     for (const Lane lane : {kEntering, kFlips}) {
       pull_[t].lane[lane] -= change_[basis.rows()[t]].lane[lane];
     }
     if (entering >= 0) pull_[t].lane[kOverlap] = by_row_[t];
   }
   now_.basis.ColumnMoves(pull_, follow_, work_);
-  for (int p = 0; p < basis_size(); ++p) {
-    double* lane = follow_[p].lane;
-    if (std::abs(lane[kEntering]) < kNoise) lane[kEntering] = 0;
+  const size_t first = moved_.size();
+  size_t count = first;
+  moved_.resize(first + size);
+  for (int p = 0; p < size; ++p) {
+    const double* lane = follow_[p].lane;
+    const int column = moved_[count] = basis.columns()[p];
     // Only the weights of variables that follow the entering one change, but a row's overlap is
     // a sum over all of its columns.
-    if (std::abs(lane[kEntering]) + std::abs(lane[kFlips]) + std::abs(lane[kOverlap]) < kNoise) {
-      continue;
-    }
-    move_column(basis.columns()[p], follow_[p]);
+    const bool moves =
+        std::abs(lane[kEntering]) + std::abs(lane[kFlips]) + std::abs(lane[kOverlap]) >= kNoise;
+    for (const Lane k : {kEntering, kFlips, kOverlap}) change_[column].lane[k] = lane[k];
+    count += moves ? 1 : 0;
   }
-  work_ += 3 * int64_t{basis_size()};
+  internal::ScatterLists(columns_.data(), std::span(moved_).subspan(first, count - first),
+                         change_.data());
+  std::ranges::copy(basis.columns(), moved_.begin() + static_cast<ptrdiff_t>(first));
+  work_ +=
+      3 * int64_t{size} + static_cast<int64_t>(count) * (12 + entries_ / (2 * num_columns() + 1));
 }
 
 // Moves the values by change_, which it clears, and brings the steepest-edge weights up to date.
 // Source: Forrest and Goldfarb, Mathematical Programming 57 (1992), 341-374.
 void DualSimplex::ApplyChange(double entering_move, double weight_factor, double overlap_factor) {
-  double* values = now_.value.data();
-  double* weights = now_.weight.data();
-  Lanes* changes = change_.data();
-  const auto apply = [=](int variable, double least_weight) {
-    const double* lane = changes[variable].lane;
+  double objective = 0;
+  for (const int column : moved_) {
+    const double* lane = change_[column].lane;
     const double move = entering_move * lane[kEntering] + lane[kFlips];
     const double gain = weight_factor * lane[kEntering] + overlap_factor * lane[kOverlap];
-    values[variable] += move;
-    weights[variable] = std::max(weights[variable] + lane[kEntering] * gain, least_weight);
-    changes[variable] = {};
-    return move;
-  };
-  for (const int column : moved_) now_.objective += costs_[column] * apply(column, 1e-4);
-  for (int row = num_columns(), end = num_variables(); row < end; ++row) apply(row, 1);
+    now_.value[column] += move;
+    now_.weight[column] = std::max(now_.weight[column] + lane[kEntering] * gain, 1e-4);
+    change_[column] = {};
+    objective += costs_[column] * move;
+  }
+  now_.objective += objective;
+  internal::ApplyLanes(change_.data() + num_columns(), rows_.size(), entering_move, weight_factor,
+                       overlap_factor, now_.value.data() + num_columns(),
+                       now_.weight.data() + num_columns());
   work_ += std::ssize(moved_) + std::ssize(rows_);
 }
 
@@ -180,7 +185,11 @@ bool DualSimplex::Step(int leaving, int entering, double target) {
   now_.way[leaving] = lower_[leaving] == upper_[leaving] ? 0 : target == lower_[leaving] ? 1 : -1;
 
   by_column_.resize(basis_size());
-  for (int p = 0; p < basis_size(); ++p) by_column_[p] = follow_[p].lane[kEntering] * (1 / pivot);
+  const double scale = 1 / pivot;
+  for (size_t p = 0; p < by_column_.size(); ++p) {
+    const double rate = follow_[p].lane[kEntering];
+    by_column_[p] = std::abs(rate) < kNoise ? 0 : rate * scale;
+  }
   now_.basis.Exchange(leaving, entering, pivot, by_row_, by_column_, work_);
   work_ += 150 + 2 * int64_t{basis_size()} + num_variables() / 8;
   ++now_.updates;

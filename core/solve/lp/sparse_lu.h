@@ -1,7 +1,7 @@
 // The LU factors of a sparse square matrix, as a straight list of row operations.
 //
-// Method: Gaussian elimination that takes a row with one entry where there is one, and otherwise
-//         the shortest row with a large entry in a shortest column.
+// Method: Gaussian elimination. Rows and columns with one entry go first, and cause no arithmetic.
+//         In what is left, a pivot is the large entry of a shortest column in its shortest row.
 // Source: Markowitz, Management Science 3 (1957), 255-269.
 #pragma once
 
@@ -31,5 +31,21 @@ struct SparseLu {
   std::vector<Operation> solve;
   std::vector<Operation> solve_transposed;
 };
+
+namespace internal {
+
+// Row i has the entries from first[i] to first[i + 1].
+struct SparseRows {
+  int num_columns = 0;
+  std::vector<int> first = {0};
+  std::vector<Entry> entries;
+};
+
+// The factors of a largest regular part of `matrix`, which need not be square. The rows and columns
+// left out have slot -1. Returns nullopt if the budget's time or memory ends.
+std::optional<SparseLu> FactorRegularPart(const SparseRows& matrix, const Budget& budget,
+                                          int64_t& work);
+
+}  // namespace internal
 
 }  // namespace sureflow::lp

@@ -1,0 +1,88 @@
+#include "core/solve/soft/soft_root.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "core/solve/auto_engine.h"
+#include "core/solve/first_bound.h"
+#include "core/solve/heuristic/merit_order.h"
+#include "core/solve/test_support.h"
+#include "core/testing/brute_force.h"
+
+namespace sureflow::testing {
+namespace {
+
+struct SoftBounds {
+  double first = 0;
+  LinkPrices prices;
+};
+
+// With no presolve, on a problem of any size.
+SoftBounds RunSoftRoot(const FlowProblem& problem, int turns) {
+  const ArcModel model(problem.graph, problem.flow);
+  Incumbent incumbent(problem.graph, problem.flow);
+  Improver improver(problem.graph, model, incumbent, 0, Budget());
+  const std::optional<double> heavy = internal::HeavyWeight(problem.graph, problem.flow);
+  internal::FirstBound first = internal::FindFirstBound(model, improver, heavy, Budget());
+  const CheapestFlow cheapest = improver.cheapest();
+  internal::SoftRoot root(model, cheapest, std::move(first.ascent),
+                          heavy ? internal::CountHeavyArcs(model, improver, *heavy) : std::nullopt,
+                          Budget());
+  for (int turn = 0; turn < turns; ++turn) root.Run(0, incumbent.weight());
+  return {first.bound, root.Prices(problem.graph.num_links())};
+}
+
+TEST(SoftRootTest, BoundAndPricesHoldAgainstEnumeration) {
+  double first_gaps = 0;
+  double soft_gaps = 0;
+  int telling = 0;
+  for (int seed = 0; seed < 150; ++seed) {
+    SCOPED_TRACE(seed);
+    const FlowProblem problem = MediumProblem(seed);
+    const double least = LeastByEnumeration(problem);
+    if (least == 0) continue;
+    const auto [first, prices] = RunSoftRoot(problem, 6);
+    ASSERT_LE(first, least);
+    ASSERT_LE(prices.base, least);
+    first_gaps += 1 - first / least;
+    soft_gaps += 1 - prices.base / least;
+    for (int link = seed % 4; link < prices.if_unused.size(); link += 4) {
+      FlowProblem without = problem;
+      without.graph.SetCapacity(link, 0);
+      const double bound = prices.base + prices.if_unused[link];
+      if (bound <= least) continue;
+      ++telling;
+      ASSERT_LE(bound, LeastByEnumeration(without)) << link;
+    }
+  }
+  EXPECT_LT(soft_gaps, first_gaps / 3);
+  EXPECT_GT(telling, 20);
+}
+
+TEST(SoftRootTest, BoundHoldsWithGroupsAndTheWholeModel) {
+  int exact = 0;
+  for (int seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    const Network network = MustCreate(RandomDependentSpec(seed));
+    const FlowProblem problem = FlowModel::Create(network, Budget())->problem();
+    if (problem.demand == 0) continue;
+    const double least = LeastWeight(network, problem.demand);
+    const double bound = RunSoftRoot(problem, 3).prices.base;
+    ASSERT_LE(bound, least + 1e-12);
+    exact += least > 0 && bound > 0.99 * least ? 1 : 0;
+  }
+  EXPECT_GT(exact, 150);
+}
+
+TEST(SoftRootTest, ItsBoundAloneBringsALargeGridWithinTheTolerance) {
+  const FlowProblem problem =
+      FlowModel::Create(MustCreate(GridWithTies(1500, 3)), Budget())->problem();
+  const SearchResult result = SolveAuto(problem, {.tolerance = 0.012}, Budget());
+  EXPECT_EQ(result.termination, Termination::kTargetReached);
+  EXPECT_LE(result.bound, result.weight);
+  EXPECT_GE(result.prices.base, 0.987 * result.weight);
+}
+
+}  // namespace
+}  // namespace sureflow::testing
