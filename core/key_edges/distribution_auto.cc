@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <mutex>
 #include <optional>
 #include <unordered_map>
 #include <utility>
 #include <vector>
 
-#include "core/flow/residual.h"
+#include "core/key_edges/carried_prices.h"
 #include "core/key_edges/single_failures.h"
 #include "core/outages/failures.h"
 #include "core/solve/auto_engine.h"
@@ -19,10 +18,8 @@ namespace {
 
 // A first bound's gap, over the intact one's. Lower is closer, and leaves less time for the ranks.
 constexpr double kFirstGapFactor = 1.15;
-// The share of the flow that a batch leaves out, over the intact gap. Higher: fewer searches, each
-// with a looser bound.
-constexpr double kLeftOutPerGap = 0.7;
-constexpr size_t kMostInBatch = 64;  // Each costs a pass over the graph after the time is up.
+// From here on, the search on the intact network has prices to carry over, and gets more time.
+constexpr int kLinksToCarry = 1500;
 constexpr size_t kMostSlices = 6;  // A first bound gets at least one part in this many of the time.
 
 Evaluation ToEvaluation(const SearchResult& result) {
@@ -36,21 +33,34 @@ class DistributionAuto final : public Evaluator {
         best_(std::move(problem)),
         weight_(best_.graph.WeightOf(best_.flow)) {}
 
+  void Expect(std::span<const EdgeLoss> losses) override {
+    carried_.emplace(best_, IsLarge() ? losses : losses.first(0));
+  }
+
   Evaluation Intact(const Budget& budget) override {
-    SearchResult result =
-        SolveAuto(best_, {.known_bound = bound_, .tolerance = tolerance_}, budget);
+    const AutoOptions options{.known_bound = bound_, .tolerance = tolerance_};
+    SearchResult result = carried_ ? SolveAuto(carried_->WithStandIns(best_), options, budget)
+                                   : SolveAuto(best_, options, budget);
+    result.flow.resize(best_.graph.num_links());
     const Evaluation evaluation = ToEvaluation(result);
     bound_ = std::max(bound_, result.bound);
+    prices_ = std::move(result.prices);
     Adopt(std::move(result));
     return evaluation;
   }
 
   // Every edge's search starts from that flow, also where all are of class A.
-  double IntactShare(bool /*any_keeps_flow*/) const override { return 0.4; }
+  double IntactShare(bool /*any_keeps_flow*/) const override { return IsLarge() ? 0.5 : 0.4; }
 
   void Screen(std::span<EdgeLoss> losses, const Budget& budget) override {
     if (lighter_) Adopt(*std::exchange(lighter_, std::nullopt));
     if (!std::exchange(screened_, true)) BoundByRepair(best_, losses, budget);
+    const LinkPrices prices = std::exchange(prices_, {});
+    if (!carried_ || prices.if_used.empty()) return;
+    for (EdgeLoss& loss : losses) {
+      loss.after.Narrow(
+          LogReliability::Between(-HUGE_VAL, 0 - carried_->Bound(best_, prices, loss)));
+    }
   }
 
   bool Differs(const EdgeLoss& loss) const override {
@@ -70,83 +80,30 @@ class DistributionAuto final : public Evaluator {
     return evaluation;
   }
 
-  // A flow that serves all but the loads that one edge cuts off holds one that serves all but those
-  // of several edges. So one search without all those loads bounds each of the edges.
+  // Those that the carried prices have left far more open than the intact figure.
   void BoundLowerFlows(std::span<EdgeLoss> losses, const Budget& budget) override {
-    // The bounds need be little closer than the intact one, and each load left out loosens them.
     const double gap = weight_ > 0 ? 1 - bound_ / weight_ : 0;
     const AutoOptions options{.tolerance = std::max(tolerance_, kFirstGapFactor * gap)};
-    const std::vector<Batch> batches =
-        Batches(losses, kLeftOutPerGap * gap * static_cast<double>(best_.demand));
-    for (size_t i = 0; i < batches.size() && !budget.Expired(); ++i) {
-      const auto slices = static_cast<double>(std::min(batches.size() - i, kMostSlices));
-      const Budget slice = budget.WithShareOfTime(1 / slices);
-      const Batch& batch = batches[i];
-      const bool alone = batch.rows.size() == 1;
-      const int element = Index(batch.rows[0]->edge);
-      const std::optional<FlowProblem> rest = internal::ProblemWithoutAll(
-          best_, alone ? internal::LinksOf(best_.graph, element) : std::span(batch.loads), slice);
-      if (!rest) continue;
-      LogReliability figure = ToEvaluation(SolveAuto(*rest, options, slice)).figure;
-      if (!alone && !figure.contradicted) figure = LogReliability::Between(-HUGE_VAL, figure.upper);
-      for (EdgeLoss* row : batch.rows) {
-        if (alone || CutsOffWholly(*row)) row->after.Narrow(figure);
+    std::vector<EdgeLoss*> rows;
+    for (EdgeLoss& loss : losses) {
+      const LogReliability& after = loss.after;
+      const bool seen =
+          !rows.empty() && loss.tie_class >= 0 && rows.back()->tie_class == loss.tie_class;
+      if (loss.flow_after < best_.demand && !after.exact() && !seen &&
+          after.upper > after.lower / 2) {
+        rows.push_back(&loss);
       }
+    }
+    for (size_t i = 0; i < rows.size() && !budget.Expired(); ++i) {
+      const auto slices = static_cast<double>(std::min(rows.size() - i, kMostSlices));
+      const Budget slice = budget.WithShareOfTime(1 / slices);
+      const std::optional<FlowProblem> rest = ProblemWithout(best_, Index(rows[i]->edge), slice);
+      if (rest) rows[i]->after.Narrow(ToEvaluation(SolveAuto(*rest, options, slice)).figure);
     }
   }
 
  private:
-  struct Batch {
-    std::vector<EdgeLoss*> rows;
-    std::vector<int> loads;  // The links of those that they cut off.
-    Amount lost = 0;
-  };
-
-  // A load that no generator reaches may still be reached by a negative load.
-  bool CutsOffWholly(const EdgeLoss& loss) const {
-    const int element = Index(loss.edge);
-    Residual rest(best_.graph);
-    for (const int link : internal::LinksOf(best_.graph, element)) rest.SetLink(link, 0);
-    const std::vector<bool> reached = rest.ReachableFrom(best_.source);
-    return std::ranges::none_of(loss.cut_off.largest, [&](EdgeId load) -> bool {
-      return reached[best_.graph.link(Index(load)).tail];
-    });
-  }
-
-  // Rows that lose just the loads that they cut off, where all loads were served, share a batch
-  // that loses about `most`. Each other row that lowers the flow has its own.
-  std::vector<Batch> Batches(std::span<EdgeLoss> losses, double most) const {
-    const FlowGraph& graph = best_.graph;
-    const auto is_full = [&](FlowGraph::Step step) {
-      const int link = LinkOf(step.arc);
-      return graph.Capacity(Reverse(step.arc)) == std::abs(best_.flow[link]) &&
-             graph.link(link).capacity < best_.demand && !graph.link(link).undirected;
-    };
-    const auto into_sink = [&](EdgeId load) { return graph.link(Index(load)).head == best_.sink; };
-    const bool all_served = std::ranges::all_of(graph.steps(best_.sink), is_full);
-    std::vector<Batch> batches;
-    std::optional<size_t> open;
-    for (EdgeLoss& loss : losses) {
-      const Amount lost = best_.demand - loss.flow_after;
-      if (lost == 0 || loss.after.exact()) continue;
-      const CutOffLoads& cut_off = loss.cut_off;
-      if (!all_served || cut_off.total != lost || cut_off.count > CutOffLoads::kMostListed ||
-          !std::ranges::all_of(cut_off.largest, into_sink)) {
-        batches.push_back({{&loss}});
-        continue;
-      }
-      if (!open || batches[*open].rows.size() == kMostInBatch ||
-          static_cast<double>(batches[*open].lost + lost) > most) {
-        open = batches.size();
-        batches.emplace_back();
-      }
-      Batch& batch = batches[*open];
-      batch.rows.push_back(&loss);
-      for (const EdgeId load : cut_off.largest) batch.loads.push_back(Index(load));
-      batch.lost += lost;
-    }
-    return batches;
-  }
+  bool IsLarge() const { return best_.graph.num_links() >= kLinksToCarry; }
 
   void Adopt(SearchResult result) {
     if (result.weight >= weight_) return;
@@ -178,6 +135,8 @@ class DistributionAuto final : public Evaluator {
   FlowProblem best_;  // With the lightest flow known, of weight_.
   double weight_;
   double bound_ = 0;
+  std::optional<internal::CarriedPrices> carried_;
+  LinkPrices prices_;      // Of the last search on the intact network, until the rows have them.
   bool screened_ = false;  // Since that flow last changed.
 
   std::mutex mutex_;                     // Guards the rest.

@@ -19,6 +19,8 @@ class Evaluator {
  public:
   virtual ~Evaluator() = default;
 
+  // The rows that will be asked about, in order of their flow. It comes before all other calls.
+  virtual void Expect(std::span<const EdgeLoss> /*losses*/) {}
   // The reliability with every edge in place. It is called first, and again if it ran out of time.
   virtual Evaluation Intact(const Budget& budget) = 0;
   // The share of the time left that Intact may have while edges wait for their turn.

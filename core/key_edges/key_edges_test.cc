@@ -259,7 +259,7 @@ TEST(KeyEdgesTest, AToleranceLeavesBoundsThatAreCloseAndHold) {
 }
 
 // A ring with two generators, and a load at the end of a spur from each bus.
-TEST(KeyEdgesTest, EdgesThatCutLoadsOffShareAFirstBoundThatHolds) {
+TEST(KeyEdgesTest, EdgesThatLowerTheFlowGetAFirstBoundThatHolds) {
   std::vector<testing::ArcSpec> arcs = {{"GEN", "0", 60, 0.9}, {"GEN", "3", 60, 0.8}};
   for (int i = 0; i < 6; ++i) {
     const std::string bus = std::to_string(i);
@@ -273,13 +273,11 @@ TEST(KeyEdgesTest, EdgesThatCutLoadsOffShareAFirstBoundThatHolds) {
   for (EdgeLoss& row : rows) row.after = {};
   const FlowModel model = FlowModel::Create(network, Budget()).value();
   MakeDistributionAuto(model.problem())->BoundLowerFlows(rows, Budget());
-  int shared = 0;
+  ASSERT_EQ(rows[0].edge_class, EdgeClass::kA);
   for (size_t i = 0; i < rows.size() && rows[i].edge_class == EdgeClass::kA; ++i) {
     EXPECT_LT(rows[i].after.upper, 0);
     EXPECT_GE(rows[i].after.upper, exact.ranking[i].after.value - 1e-12);
-    shared += static_cast<int>(std::isinf(rows[i].after.lower));
   }
-  EXPECT_GE(shared, 2);
 }
 
 TEST(KeyEdgesTest, RefusesOptionsThatDoNotFit) {

@@ -75,6 +75,7 @@ class Refiner {
     representative_.resize(given_up_.size());
     std::iota(representative_.begin() + known, representative_.end(), known);
     Rank(losses_);
+    evaluator_.Expect(losses_);
   }
 
   int Representative(const EdgeLoss& loss) const { return representative_[Index(loss.edge)]; }

@@ -151,12 +151,7 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
 
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget) {
-  return internal::ProblemWithoutAll(problem, internal::LinksOf(problem.graph, link), budget);
-}
-
-std::optional<FlowProblem> internal::ProblemWithoutAll(const FlowProblem& problem,
-                                                       std::span<const int> links,
-                                                       const Budget& budget) {
+  const std::span<const int> links = internal::LinksOf(problem.graph, link);
   FlowRepair repair(problem, budget);
   for (const int link : links) repair.Fail(link);
   const Amount value = repair.value();

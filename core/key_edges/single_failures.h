@@ -43,12 +43,4 @@ void BoundByRepair(const FlowProblem& problem, std::span<EdgeLoss> losses, const
 // carried and its flow repaired. Returns nullopt if the budget ends first.
 std::optional<FlowProblem> ProblemWithout(const FlowProblem& problem, int link,
                                           const Budget& budget);
-
-namespace internal {
-
-// The same without several links.
-std::optional<FlowProblem> ProblemWithoutAll(const FlowProblem& problem, std::span<const int> links,
-                                             const Budget& budget);
-
-}  // namespace internal
 }  // namespace sureflow
