@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "core/base/huge_pages.h"
 #include "core/connectivity/bond_graph.h"
 #include "core/connectivity/elimination/elimination.h"
 #include "core/connectivity/factoring.h"
@@ -38,6 +39,18 @@ bool IsHopeless(const Topology& topology, const Criterion& criterion, const Budg
   return !judge.Works(std::vector(topology.num_elements(), Status::kUp)) && !judge.expired();
 }
 
+// Whether the root must reach all nodes, by any path.
+bool IsRooted(const Criterion& criterion) {
+  return criterion.root && criterion.terminals.empty() && !criterion.limits_paths();
+}
+
+Assessment Unreachable(const Topology& topology, const Criterion& criterion,
+                       const Precision& precision) {
+  Assessment result = Hopeless(topology, precision);
+  if (IsRooted(criterion)) result.rooted_class = RootedClass::kUnreachable;
+  return result;
+}
+
 bool CanEliminate(const Topology& topology, const Criterion& criterion) {
   if (criterion.limits_paths() || criterion.survivors) return false;
   return !criterion.root || criterion.terminals.empty() || !HasArcs(topology);
@@ -46,8 +59,11 @@ bool CanEliminate(const Topology& topology, const Criterion& criterion) {
 // Nodes that must survive pay for that up front, with their groups, and then never fail.
 Reduced Restate(const Topology& topology, const Criterion& criterion) {
   if (criterion.all_terminal()) return {Chance(), Core::AllTerminal(topology)};
-  Reduced result{.core = {topology, std::vector<char>(topology.num_nodes())}};
+  Reduced result{.core = {.required = std::vector<char>(topology.num_nodes())}};
   Core& core = result.core;
+  internal::ReserveInHugePages(core.topology.nodes, topology.nodes.size());
+  internal::ReserveInHugePages(core.topology.links, topology.links.size());
+  core.topology = topology;
   for (const int terminal : criterion.terminals) core.required[terminal] = true;
   if (criterion.root) core.required[*criterion.root] = true;
   if (criterion.terminals.empty()) {
@@ -79,6 +95,10 @@ Assessment ByElimination(const Topology& topology, const Criterion& criterion,
   std::optional<RootedClass> rooted_class;
   if (problem.core.root != Core::kNoRoot) {
     RootedReduction reduction = ReduceRooted(problem.core, budget);
+    // Reductions that leave a chance and no node have shown that the root reaches all.
+    const bool reached = reduction.reduced.core.required.empty() && reduction.reduced.factor.up > 0;
+    if (!reached && IsHopeless(topology, criterion, budget))
+      return Unreachable(topology, criterion, precision);
     rooted_class = reduction.rooted_class;
     if (HasArcs(topology) || rooted_class == RootedClass::kOrc) adopt(std::move(reduction.reduced));
     // Along undirected links, to reach all nodes is to be connected, which takes fewer states.
@@ -158,20 +178,17 @@ void Confine(Estimate& sampled, const Estimate& proved) {
 Assessment AssessMerged(const Topology& topology, const Criterion& criterion,
                         const Precision& precision, const Budget& budget,
                         const ProgressSink& progress) {
-  if (IsHopeless(topology, criterion, budget)) {
-    Assessment result = Hopeless(topology, precision);
-    if (criterion.root && criterion.terminals.empty() && !criterion.limits_paths()) {
-      result.rooted_class = RootedClass::kUnreachable;
-    }
-    return result;
-  }
+  const bool reduces = IsRooted(criterion) && precision.approach != Approach::kSample &&
+                       CanEliminate(topology, criterion);
+  if (!reduces && IsHopeless(topology, criterion, budget))
+    return Unreachable(topology, criterion, precision);
   if (precision.approach == Approach::kSample) {
     return Sample(topology, criterion, precision, budget, progress);
   }
   Assessment proved = CanEliminate(topology, criterion)
                           ? ByElimination(topology, criterion, precision, budget, progress)
                           : ByFactoring(topology, criterion, precision, budget, progress);
-  if (!proved.fault.empty()) return proved;
+  if (!proved.fault.empty() || proved.rooted_class == RootedClass::kUnreachable) return proved;
   const bool enough = proved.termination == Termination::kTargetReached || !WorthSampling(proved);
   if (precision.approach == Approach::kExact || enough || budget.Expired()) return proved;
 

@@ -2,7 +2,9 @@
 // has a chance for each direction. Adding or removing a bond takes constant expected time.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -30,10 +32,29 @@ class BondGraph {
   };
 
   BondGraph(int nodes, int links);
+  // The same, with room for so many bonds at each node, which spares moving them.
+  BondGraph(const std::vector<int>& bonds, int links);
+
+  // Each starts to fetch what later calls will read: the node's state, its bonds, the states of its
+  // first neighbours, and their bonds. Each is quick only a while after the one before.
+  void Foresee(int node) const { Fetch(&nodes_[node]); }
+  void ForeseeBonds(int node) const {
+    Fetch(halves_.data() + nodes_[node].first);
+    Fetch(halves_.data() + nodes_[node].first + nodes_[node].size);
+  }
+  void ForeseeNeighbours(int node) const {
+    for (const Half half : FirstHalves(node)) {
+      Foresee(half.to);
+      Fetch(&ways_[half.way]);
+    }
+  }
+  void ForeseeTheirBonds(int node) const {
+    for (const Half half : FirstHalves(node)) ForeseeBonds(half.to);
+  }
 
   void Add(int node, Arm arm);
   const Degrees& degrees(int node) const { return nodes_[node].degrees; }
-  bool removed(int node) const { return nodes_[node].removed; }
+  bool removed(int node) const { return removed_[node]; }
 
   // The list lasts until the next call of either.
   const std::vector<Arm>& Arms(int node);
@@ -44,29 +65,40 @@ class BondGraph {
   Chance Bypass(Arm first, Arm second);
 
  private:
-  // Halves 2i and 2i + 1 make bond i.
+  // Ways 2i and 2i + 1 make bond i.
   struct Half {
-    Chance out = kNever;
     int to;
-    int next;
+    int way;
   };
-  struct NodeState {
+  struct alignas(32) NodeState {
     Degrees degrees;
-    int first = -1;  // Its list may still hold halves that lead to removed nodes.
-    bool removed = false;
+    // Its stretch of halves_, which may still hold some that lead to removed nodes.
+    int first = 0;
+    int size = 0;
+    int room = 0;
     bool hub = false;  // Its bonds with other hubs are indexed.
   };
 
-  // Calls visit(half) for the node's halves that still lead somewhere, and unlinks the others.
-  template <typename Visit>
-  void ForEachHalf(int node, const Visit& visit);
+  // The empty statement keeps GCC from dropping a loop that does nothing else.
+  static void Fetch(const void* address) {
+    __builtin_prefetch(address);
+    asm volatile("");
+  }
+  std::span<const Half> FirstHalves(int node) const {
+    return {halves_.data() + nodes_[node].first, std::min<size_t>(nodes_[node].size, 8)};
+  }
+  // Drops the halves that lead nowhere, and returns the rest.
+  std::span<const Half> HalvesOf(int node);
+  void Attach(int node, Half half);
   void MakeHub(int node);
-  int HalfBetween(int from, int to);
-  void Strengthen(int half, Chance chance);
+  int WayBetween(int from, int to);
+  void Strengthen(int from, int to, int way, Chance chance);
 
   std::vector<NodeState> nodes_;
+  std::vector<bool> removed_;
   std::vector<Half> halves_;
-  absl::flat_hash_map<uint64_t, int> between_hubs_;  // The half from one to another.
+  std::vector<Chance> ways_;
+  absl::flat_hash_map<uint64_t, int> between_hubs_;  // The way from the lower to the higher.
   std::vector<Arm> arms_;
 };
 

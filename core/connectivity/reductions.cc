@@ -13,13 +13,25 @@ namespace {
 
 using Arm = BondGraph::Arm;
 
+// How far ahead a node's state is fetched, and at half of that its bonds. A large graph is far
+// beyond the caches.
+constexpr int kFetchAhead = 32;
+
+std::vector<int> LinksAtEachNode(const Topology& topology) {
+  std::vector<int> counts(topology.num_nodes());
+  for (const Link& link : topology.links) {
+    for (const int end : {link.from, link.to}) ++counts[end];
+  }
+  return counts;
+}
+
 class Reducer {
  public:
   Reducer(const Core& core, const Budget& budget)
       : core_(core),
         rooted_(core.root != Core::kNoRoot),
         poll_(budget),
-        graph_(core.topology.num_nodes(), core.topology.num_links()),
+        graph_(LinksAtEachNode(core.topology), core.topology.num_links()),
         groups_(core.topology),
         pinned_(core.topology.num_nodes()),
         required_(core.required),
@@ -30,6 +42,12 @@ class Reducer {
     }
     for (int index = 0; index < core.topology.num_links(); ++index) {
       if (poll_.Expired()) return;
+      if (index + kFetchAhead < core.topology.num_links()) {
+        const Link& far = core.topology.links[index + kFetchAhead];
+        const Link& near = core.topology.links[index + kFetchAhead / 2];
+        for (const int end : {far.from, far.to}) graph_.Foresee(end);
+        for (const int end : {near.from, near.to}) graph_.ForeseeBonds(end);
+      }
       const Link& link = core.topology.links[index];
       if (!groups_.Of(index).empty()) {
         pinned_[link.from] = pinned_[link.to] = true;
@@ -46,6 +64,11 @@ class Reducer {
     agenda_ = Agenda(core_.topology.num_nodes());
     while (!agenda_.empty() && !done() && !poll_.Expired()) {
       const int node = agenda_.Take();
+      if (node >= kFetchAhead) {  // The agenda mostly counts down.
+        graph_.ForeseeNeighbours(node - kFetchAhead);
+        if (rooted_ && graph_.degrees(node - kFetchAhead / 2).out > 0)
+          graph_.ForeseeTheirBonds(node - kFetchAhead / 2);
+      }
       if (!graph_.removed(node) && !pinned_[node]) rule(node);
     }
   }

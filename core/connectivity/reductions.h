@@ -38,7 +38,8 @@ struct RootedReduction {
 // Kong's reductions. An undirected link counts as two independent arcs, which leaves the chance of
 // reaching any set of nodes as it is.
 //
-// Requires: a root that reaches every node when everything works.
+// Requires: a root. If it cannot reach some node, the factor is 0 or a core is left, and the class
+//           means nothing.
 // Cost:     O(m) expected time on ORC networks and O(nm) otherwise.
 // Source:   Kong, Wang and Zhang, Journal of Software, 1999, no. 3.
 RootedReduction ReduceRooted(const Core& core, const Budget& budget);
