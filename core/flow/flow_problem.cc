@@ -5,6 +5,7 @@
 
 #include "core/base/status.h"
 #include "core/flow/cycles.h"
+#include "core/flow/guided_paths.h"
 #include "core/flow/residual.h"
 
 namespace sureflow {
@@ -59,8 +60,14 @@ class FlowModel::Builder {
     const Amount limit = network_.demand().value_or(kLargestTotal + 1);
     CapCapacities(limit);
     Residual residual(problem.graph);
-    const std::optional<Amount> value = residual.Push(problem.source, problem.sink, limit, budget);
+    const Amount head_start =
+        HasFewLongPaths(problem)
+            ? internal::PushGuidedPaths(residual, problem.source, problem.sink, limit, budget)
+            : 0;
+    std::optional<Amount> value =
+        residual.Push(problem.source, problem.sink, limit - head_start, budget);
     if (!value) return OutOfBudget(budget, "finding a maximum flow");
+    *value += head_start;
     if (*value > kLargestTotal) return UnlimitedPathError();
     problem.demand = *value;
     problem.flow = residual.Flow();
@@ -72,6 +79,13 @@ class FlowModel::Builder {
   }
 
  private:
+  // Probably, and in a graph so large that it matters.
+  static bool HasFewLongPaths(const FlowProblem& problem) {
+    const FlowGraph& graph = problem.graph;
+    return graph.num_nodes() >= 2000 && graph.num_links() <= 4 * graph.num_nodes() &&
+           std::max(graph.steps(problem.source).size(), graph.steps(problem.sink).size()) <= 32;
+  }
+
   int AddLink(int tail, int head, Amount capacity = kUnlimited, Chance chance = {}) {
     links_.push_back({tail, head, capacity, false, chance, chance.weight()});
     return static_cast<int>(links_.size()) - 1;

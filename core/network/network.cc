@@ -43,6 +43,9 @@ class Network::Builder {
   }
 
  private:
+  // A large network's tables of names outgrow the caches, so their entries are fetched this early.
+  static constexpr size_t kLookAhead = 8;
+
   std::string NodePlace(size_t i) const {
     return absl::StrFormat("nodes[%d] (%s)", i, Quoted(spec_.nodes[i].id));
   }
@@ -52,7 +55,10 @@ class Network::Builder {
 
   absl::Status AddNodes() {
     net_.node_by_name_.reserve(spec_.nodes.size() + spec_.edges.size() / 2);
+    net_.nodes_.reserve(spec_.nodes.size());
     for (size_t i = 0; i < spec_.nodes.size(); ++i) {
+      if (i + kLookAhead < spec_.nodes.size())
+        net_.node_by_name_.prefetch(spec_.nodes[i + kLookAhead].id);
       const NodeSpec& node = spec_.nodes[i];
       if (node.id.empty()) return BadInput("nodes[%d].id is empty; give the node a name", i);
       const auto [first, added] = net_.node_by_name_.try_emplace(node.id, NodeId(i));
@@ -82,6 +88,11 @@ class Network::Builder {
     net_.edge_by_name_.reserve(spec_.edges.size());
     net_.edges_.reserve(spec_.edges.size());
     for (size_t i = 0; i < spec_.edges.size(); ++i) {
+      if (i + kLookAhead < spec_.edges.size()) {
+        const EdgeSpec& later = spec_.edges[i + kLookAhead];
+        net_.edge_by_name_.prefetch(later.id);
+        for (const std::string* end : {&later.from, &later.to}) net_.node_by_name_.prefetch(*end);
+      }
       EdgeSpec& edge = spec_.edges[i];
       if (edge.id.empty()) edge.id = EdgeIdOf(edge, i);
       const auto [first, added] = net_.edge_by_name_.try_emplace(edge.id, EdgeId(i));
