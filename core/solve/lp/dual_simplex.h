@@ -107,7 +107,8 @@ class DualSimplex {
   struct Candidate {
     int variable;
     double slope;
-    double room;  // In its reduced cost.
+    double room;    // In its reduced cost.
+    double repair;  // Of the violation, by its whole range.
   };
 
   bool IsRow(int variable) const { return variable >= num_columns(); }
@@ -123,6 +124,9 @@ class DualSimplex {
   int ChooseLeaving();
   double ComputeByRow(int variable);
   void ComputePivotRow(int leaving);
+  void ListCandidates(double sign, double violation);
+  void NarrowCandidates(double& violation);
+  void Flip(std::span<const Candidate> passed);
   int ChooseEntering(double sign, double violation);
   bool ProvesCutOff(int leaving, double sign, double violation, double cutoff);
   bool Step(int leaving, int entering, double target);
@@ -159,6 +163,8 @@ class DualSimplex {
   std::vector<int> moved_;      // The columns that change.
   std::vector<double> by_column_;
   std::vector<Candidate> candidates_;
+  std::vector<Candidate> under_;
+  int last_candidates_ = 0;
 };
 
 }  // namespace sureflow::lp

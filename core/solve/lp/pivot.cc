@@ -1,5 +1,6 @@
 // One step of DualSimplex.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -55,23 +56,91 @@ void DualSimplex::ComputePivotRow(int leaving) {
   work_ += std::ssize(sum_) * (8 + entries_ / (4 * std::ssize(rows_) + 1));
 }
 
+// Lists the variables that can move to repair the violation, but for those beyond one that can do
+// so alone.
+void DualSimplex::ListCandidates(double sign, double violation) {
+  // Where most are listed, as in a dispatch, skipping from one to the next does not pay.
+  const bool crowded = 8 * last_candidates_ > num_variables();
+  candidates_.resize(crowded ? num_variables() : 0);
+  size_t count = 0;
+  double limit = 1e30;
+  for (int variable = 0; variable < num_variables(); ++variable) {
+    if (!crowded) {
+      variable = NextToBlock(variable, num_variables(), now_.way.data(), slopes_.data(),
+                             now_.reduced.data(), sign, kSmallestPivot, limit);
+      if (variable == num_variables()) break;
+      candidates_.emplace_back();
+    }
+    const double slope = sign * now_.way[variable] * slopes_[variable];
+    const double signed_room = now_.way[variable] * now_.reduced[variable];
+    const double room = (signed_room + std::abs(signed_room)) / 2;
+    const double repair = slope * (upper_[variable] - lower_[variable]);
+    candidates_[count] = {variable, slope, room, repair};
+    const bool blocks = !crowded || room < limit * (slope - kSmallestPivot);
+    count += blocks ? 1 : 0;
+    if (repair >= violation && blocks) {
+      limit = std::min(limit, (room + kDualTolerance) / (slope - kSmallestPivot));
+    }
+  }
+  candidates_.resize(count);
+  last_candidates_ = static_cast<int>(count);
+  work_ += num_variables() / 4 + 15 * std::ssize(candidates_);
+}
+
+void DualSimplex::Flip(std::span<const Candidate> passed) {
+  for (const Candidate& candidate : passed) {
+    const int variable = candidate.variable;
+    moves_.push_back({variable, lower_[variable] + upper_[variable] - 2 * now_.value[variable]});
+  }
+}
+
+// Narrows many candidates down as a search for a median does. Those under a trial ratio are flipped
+// if all of them cannot repair the violation; if they can, those clearly over it are dropped.
+void DualSimplex::NarrowCandidates(double& violation) {
+  constexpr size_t kFew = 24;
+  while (candidates_.size() > kFew) {
+    const size_t size = candidates_.size();
+    std::array<double, 5> samples;
+    for (size_t i = 0; i < samples.size(); ++i) {
+      const Candidate& sample = candidates_[(2 * i + 1) * size / (2 * samples.size())];
+      samples[i] = sample.room / sample.slope;
+    }
+    const double trial = std::ranges::min(samples);
+    under_.resize(size);
+    size_t under = 0;
+    double repair = 0;
+    double least_slope = HUGE_VAL;
+    for (const Candidate& candidate : candidates_) {
+      under_[under] = candidate;
+      under += candidate.room <= trial * candidate.slope ? 1 : 0;
+    }
+    for (const Candidate& candidate : std::span(under_).first(under)) {
+      repair += candidate.repair;
+      least_slope = std::min(least_slope, candidate.slope);
+    }
+    const bool enough = violation - repair <= kSmallestPivot;
+    const double reach = enough ? trial + kDualTolerance / least_slope : trial;
+    if (!enough) {
+      violation -= repair;
+      Flip(std::span(under_).first(under));
+    }
+    size_t kept = 0;
+    for (const Candidate candidate : candidates_) {
+      candidates_[kept] = candidate;
+      kept += (candidate.room <= reach * candidate.slope) == enough ? 1 : 0;
+    }
+    candidates_.resize(kept);
+    work_ += static_cast<int64_t>(size);
+    if (kept == size) return;  // They tie.
+  }
+}
+
 // Passes over the variables whose whole range cannot repair the violation, listing them in moves_
 // to be flipped. Returns -1 if that is all of them.
 int DualSimplex::ChooseEntering(double sign, double violation) {
-  candidates_.clear();
   moves_.clear();
-  double limit = 1e30;  // One candidate can repair the violation alone at this ratio.
-  for (int variable = 0;; ++variable) {
-    variable = NextToBlock(variable, num_variables(), now_.way.data(), slopes_.data(),
-                           now_.reduced.data(), sign, kSmallestPivot, limit);
-    if (variable == num_variables()) break;
-    const double slope = sign * now_.way[variable] * slopes_[variable];
-    const double room = std::max(0.0, now_.way[variable] * now_.reduced[variable]);
-    candidates_.push_back({variable, slope, room});
-    if (slope * (upper_[variable] - lower_[variable]) < violation) continue;
-    limit = std::min(limit, (room + kDualTolerance) / (slope - kSmallestPivot));
-  }
-  work_ += num_variables() / 4 + 15 * std::ssize(candidates_);
+  ListCandidates(sign, violation);
+  NarrowCandidates(violation);
   while (!candidates_.empty()) {
     double reach = std::numeric_limits<double>::infinity();
     for (const Candidate& candidate : candidates_) {
@@ -85,15 +154,12 @@ int DualSimplex::ChooseEntering(double sign, double violation) {
     work_ += 2 * static_cast<int64_t>(candidates_.size());
     auto steepest = within;
     for (auto it = within; it != candidates_.end(); ++it) {
-      violation -= it->slope * (upper_[it->variable] - lower_[it->variable]);
+      violation -= it->repair;
       if (it->slope > steepest->slope) steepest = it;
     }
     if (within == candidates_.end()) break;  // Only after a NaN.
     if (violation <= kSmallestPivot) return steepest->variable;
-    for (auto it = within; it != candidates_.end(); ++it) {
-      const int variable = it->variable;
-      moves_.push_back({variable, lower_[variable] + upper_[variable] - 2 * now_.value[variable]});
-    }
+    Flip({within, candidates_.end()});
     candidates_.erase(within, candidates_.end());
   }
   return -1;
