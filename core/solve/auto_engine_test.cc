@@ -47,7 +47,8 @@ FlowProblem ProblemOf(NetworkSpec spec) {
 
 TEST(AutoEngineTest, ThreadsAgreeAndOneThreadRepeatsItself) {
   for (int seed = 0; seed < 4; ++seed) {
-    const FlowProblem problem = ProblemOf(GenerateLayered(5, 5, seed));
+    const FlowProblem problem =
+        ProblemOf(seed < 3 ? GenerateLayered(5, 5, seed) : GenerateLayered(6, 8, seed));
     const SearchResult alone = SolveAuto(problem, {}, Budget());
     EXPECT_EQ(SolveAuto(problem, {}, Budget()).flow, alone.flow);
     EXPECT_NEAR(SolveAuto(problem, {}, Budget().WithThreads(3)).weight, alone.weight, 1e-8);

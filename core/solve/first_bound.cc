@@ -71,6 +71,7 @@ FirstBound FindFirstBound(const ArcModel& model, Improver& improver, std::option
   std::vector<double> weights;
   for (const Link& arc : model.graph.links()) weights.push_back(arc.weight);
   FirstBound first{.bound = std::max(BoundAtTheHub(model), improver.LinearBound(weights))};
+  if (budget.Expired()) return first;
   AscentOptions options = LocalAscent(model);
   options.weights = heavy ? Chargeable(model, improver.potentials(), *heavy) : weights;
   first.ascent = AscendDual(model, options, budget.WithShareOfTime(kAscentShareOfTime));

@@ -13,7 +13,7 @@ namespace sureflow::internal {
 
 struct FirstBound {
   double bound = 0;
-  Ascent ascent;  // With its cuts.
+  Ascent ascent;  // With its cuts. Empty if the budget ended before it.
 };
 
 // `heavy` is the weight above which an arc is heavy, if any is. Leaves `improver` at that flow.

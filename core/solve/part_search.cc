@@ -18,8 +18,10 @@ namespace {
 constexpr int kFirstScalings = 2;  // Higher: a better first flow, and later.
 // From here on, the first minimum-cost flow is worth a quicker flow before it.
 constexpr int kLinksForMeritOrder = 6000;
-// From these sizes on, a part gets a soft root: a grid at once, and any other part if branch and
-// cut has left such a gap after so much work. Lower: better bounds early, and slower proofs.
+// From these sizes on, a part gets a soft root: a grid or a huge part at once, and any other if
+// branch and cut has left such a gap after so much work. Lower: better bounds early, and slower
+// proofs.
+constexpr int kLinksForSoftAtOnce = 20'000;
 constexpr int kGridLinksForSoft = 300;
 constexpr int kLinksForSoft = 1000;
 constexpr double kGapForSoft = 0.035;
@@ -79,7 +81,8 @@ void PartSearch::Start() {
     return;
   }
   if (graph_.num_links() >= kLinksForMeritOrder) {
-    if (const auto flow = internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_)) {
+    if (const auto flow =
+            internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_.WithShareOfTime(0.7))) {
       incumbent_.Offer(*flow);
     }
   }
@@ -92,7 +95,10 @@ void PartSearch::Start() {
   if (proved() || budget_.Expired()) return;
   const std::vector<double> potentials = improver.potentials();
   const bool grid = heavy && improver.spanning();
-  if (graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft)) soft_start_ = first.ascent;
+  if (graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft) &&
+      internal::SoftRoot::Fits(*model_, budget_)) {
+    soft_start_ = first.ascent;
+  }
   if (soft_start_ && grid) {
     const CheapestFlow cheapest = improver.cheapest();
     improver.Settle();
@@ -102,12 +108,14 @@ void PartSearch::Start() {
     return;
   }
   improver.ScaleSlopes({}, kFirstScalings, 0);
-  if (proved()) return;
+  if (proved() || budget_.Expired()) return;
   if (heavy) count_ = internal::CountHeavyArcs(*model_, improver, *heavy);
   internal::AscendFurther(*model_, first, budget_);
   bound_ = first.bound;
   if (soft_start_ && first.ascent.bound > soft_start_->bound) soft_start_ = first.ascent;
   if (proved() || budget_.Expired()) return;
+  if (soft_start_ && graph_.num_links() >= kLinksForSoftAtOnce)
+    return StartSoftRoot(improver.cheapest());
   exact_.emplace(std::make_unique<BranchAndCut>(*model_, graph_.num_links(), first.ascent,
                                                 potentials, incumbent_, budget_),
                  incumbent_);

@@ -33,7 +33,7 @@ BranchAndCut::BranchAndCut(const ArcModel& model, int num_links, const Ascent& a
   paid_by_ = ascent.paid_by;
   for (Cut& cut : LevelCuts(model, potentials))
     root_cuts_.tight.push_back(std::make_shared<const Cut>(std::move(cut)));
-  for (Cut& rule : RulesOf(model))
+  for (Cut& rule : RulesOf(model, budget))
     root_cuts_.pool.push_back(std::make_shared<const Cut>(std::move(rule)));
 }
 

@@ -52,9 +52,11 @@ void AddParallelRules(const ArcModel& model, std::vector<Cut>& rules) {
 
 }  // namespace
 
-std::vector<Cut> RulesOf(const ArcModel& model) {
+std::vector<Cut> RulesOf(const ArcModel& model, const Budget& budget) {
   std::vector<Cut> rules;
+  BudgetPoll poll(budget);
   for (int arc = 0; arc < model.first_toll; ++arc) {
+    if (poll.Expired()) return rules;
     if (model.arc(arc).weight == 0 || model.arc(arc).capacity == 0) continue;
     if (model.twin[arc] > arc) {
       rules.push_back({.terms = {{arc, -1, 0}, {model.twin[arc], -1, 0}}, .rhs = -1});

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/base/budget.h"
 #include "core/solve/arc_model.h"
 #include "core/solve/exact/cut.h"
 
@@ -10,6 +11,7 @@ namespace sureflow {
 
 // A link is used one way only. An arc in use is fed at its tail and drained at its head. Of two
 // parallel arcs, the smaller and heavier is used only with the other.
-std::vector<Cut> RulesOf(const ArcModel& model);
+// Only some of them if the budget ends.
+std::vector<Cut> RulesOf(const ArcModel& model, const Budget& budget = {});
 
 }  // namespace sureflow

@@ -35,7 +35,7 @@ Separator::Separator(const ArcModel& model, uint64_t seed, const Budget& budget)
     : model_(model),
       random_(seed),
       budget_(budget),
-      thin_cuts_(model),
+      thin_cuts_(model, budget),
       clusters_(model),
       first_support_(model.num_nodes() + 1),
       seen_(std::bit_ceil(std::max<size_t>(512, size_t{32} * model.num_nodes()))),

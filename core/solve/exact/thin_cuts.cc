@@ -11,8 +11,9 @@ double Share(const Link& arc, const Rounder& round) {
 
 }  // namespace
 
-ThinCuts::ThinCuts(const ArcModel& model)
+ThinCuts::ThinCuts(const ArcModel& model, const Budget& budget)
     : model_(model),
+      budget_(budget),
       arcs_(model.num_arcs()),
       seen_(model.num_nodes()),
       arc_onward_(model.num_nodes()) {}
@@ -55,12 +56,14 @@ int ThinCuts::Search(const Point& point, std::span<const int> roots, int flip,
 void ThinCuts::Find(const Point& point, std::span<const int> roots, bool outward,
                     const Rounder& round, double enough, int most, std::vector<Shore>& shores) {
   constexpr int kMostPaths = 300;
+  constexpr size_t kLongSearch = 500;  // In nodes: worth a look at the clock.
   ++call_;
   const int flip = outward ? 1 : 0;
   const auto onward = [&](int node) { return model_.graph.To(arc_onward_[node] ^ flip); };
   double total = 0;
   for (int paths = 0; total < enough && paths < kMostPaths; ++paths) {
     const int start = Search(point, roots, flip, round);
+    if (queue_.size() > kLongSearch && budget_.Expired()) return;
     if (start < 0) {
       shores.push_back({queue_, outward});
       if (--most == 0 || total > 1 - 1e-3 || blocked_.empty()) return;

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/budget.h"
 #include "core/solve/arc_model.h"
 #include "core/solve/exact/cut.h"
 #include "core/solve/exact/rounding.h"
@@ -16,7 +17,7 @@ namespace sureflow {
 
 class ThinCuts {
  public:
-  explicit ThinCuts(const ArcModel& model);
+  explicit ThinCuts(const ArcModel& model, const Budget& budget = {});
 
   // Appends shores that hold `roots` and no terminal of the other kind, and across which
   // sum(round(capacity) y) is least. After each that falls short of round.rhs, its arcs count as
@@ -36,6 +37,7 @@ class ThinCuts {
   int Search(const Point& point, std::span<const int> roots, int flip, const Rounder& round);
 
   const ArcModel& model_;
+  Budget budget_;
   std::vector<ArcState> arcs_;
   std::vector<uint64_t> seen_;
   std::vector<int> arc_onward_;

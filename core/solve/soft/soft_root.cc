@@ -24,6 +24,12 @@ constexpr double kCountPrecision = 0.01;
 constexpr double kLeastLateGain = 0.02;
 constexpr int kFewestRounds = 6;
 
+constexpr size_t kSoftBytesPerArc = 1000;  // With the separator and the rules.
+
+size_t BytesOf(const Cut& cut) {
+  return 200 + (sizeof(Cut::Term) + 16) * cut.terms.size() + sizeof(int) * cut.shore.nodes.size();
+}
+
 }  // namespace
 
 SoftRoot::SoftRoot(const ArcModel& model, CheapestFlow cheapest, Ascent ascent,
@@ -33,7 +39,7 @@ SoftRoot::SoftRoot(const ArcModel& model, CheapestFlow cheapest, Ascent ascent,
       cheapest_(std::move(cheapest)),
       relaxation_(model, cheapest_.Amounts()),
       separator_(model, 0, budget),
-      rules_(RulesOf(model)) {
+      rules_(RulesOf(model, budget.WithShareOfTime(0.1))) {
   work_ = -cheapest_.work();
   for (size_t i = 0; i < ascent.cuts.size(); ++i) {
     cuts_.push_back({std::make_shared<const Cut>(std::move(ascent.cuts[i])), ascent.prices[i]});
@@ -43,6 +49,10 @@ SoftRoot::SoftRoot(const ArcModel& model, CheapestFlow cheapest, Ascent ascent,
     count_ = std::make_shared<const Cut>(*std::move(count));
     cuts_.push_back({count_});
   }
+}
+
+bool SoftRoot::Fits(const ArcModel& model, const Budget& budget) {
+  return 2 * kSoftBytesPerArc * model.num_arcs() <= budget.memory_bytes() / 2;
 }
 
 // y(toll) >= y(arc) + y(its twin), for each member, at the price of its share.
@@ -74,6 +84,7 @@ void SoftRoot::AddCuts() {
   std::vector<Cut> found =
       separator_.Separate(point, std::move(tight), 20 + model_.num_nodes() / 2,
                           kSoftSearchPerArc * int64_t{model_.num_arcs()}, false);
+  if (budget_.Expired()) return;
   std::erase_if(found, [&](const Cut& cut) { return !relaxation_.CanPrice(cut); });
   cuts_found_ += std::ssize(found);
   std::erase_if(rules_, [&](Cut& rule) {
@@ -82,7 +93,13 @@ void SoftRoot::AddCuts() {
     return true;
   });
   work_ += 10 * std::ssize(rules_);
-  for (Cut& cut : found) cuts_.push_back({std::make_shared<const Cut>(std::move(cut))});
+  size_t bytes = kSoftBytesPerArc * model_.num_arcs();
+  for (const PricedCut& priced : cuts_) bytes += BytesOf(*priced.cut);
+  for (Cut& cut : found) {
+    bytes += BytesOf(cut);
+    if (bytes > budget_.memory_bytes() / 2) break;
+    cuts_.push_back({std::make_shared<const Cut>(std::move(cut))});
+  }
 }
 
 // With the cuts priced in, using an arc costs `fixed` and filling it `filled` more. A negative
@@ -214,6 +231,7 @@ void SoftRoot::Run(int64_t work, double known) {
       AddCuts();
       search_seconds_ = watch.Seconds();
     }
+    if (budget_.Expired()) return;
     relaxation_.Iterate(cuts_, kFirstPasses + kMorePasses * rounds_, passes);
   }
   if (budget_.Expired()) return;

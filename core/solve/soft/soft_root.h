@@ -23,6 +23,9 @@ class SoftRoot {
   SoftRoot(const ArcModel& model, CheapestFlow cheapest, Ascent ascent, std::optional<Cut> count,
            const Budget& budget);
 
+  // Whether half of the memory holds one, with room for cuts. It stalls when that half is full.
+  static bool Fits(const ArcModel& model, const Budget& budget);
+
   // Rounds for about `work` units, and then a bound. A flow of weight `known` tells it how much
   // there is left to gain.
   void Run(int64_t work, double known);

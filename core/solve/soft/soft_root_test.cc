@@ -78,10 +78,15 @@ TEST(SoftRootTest, BoundHoldsWithGroupsAndTheWholeModel) {
 TEST(SoftRootTest, ItsBoundAloneBringsALargeGridWithinTheTolerance) {
   const FlowProblem problem =
       FlowModel::Create(MustCreate(GridWithTies(1500, 3)), Budget())->problem();
-  const SearchResult result = SolveAuto(problem, {.tolerance = 0.012}, Budget());
-  EXPECT_EQ(result.termination, Termination::kTargetReached);
-  EXPECT_LE(result.bound, result.weight);
-  EXPECT_GE(result.prices.base, 0.987 * result.weight);
+  for (const int threads : {1, 2}) {
+    const SearchResult result =
+        SolveAuto(problem, {.tolerance = 0.012}, Budget().WithThreads(threads));
+    EXPECT_EQ(result.termination, Termination::kTargetReached);
+    EXPECT_LE(result.bound, result.weight);
+    EXPECT_GE(result.prices.base, 0.987 * result.weight);
+  }
+  const Budget little = Budget().WithMemory(4 << 20);
+  EXPECT_TRUE(SolveAuto(problem, {.tolerance = 0.05}, little).prices.if_used.empty());
 }
 
 }  // namespace
