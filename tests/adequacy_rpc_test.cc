@@ -102,7 +102,7 @@ TEST(AdequacyRpcTest, BadRequestsNameTheFieldAndADemandGetsAWarning) {
   requests[3].mutable_shard();
   requests[4].add_merge();
   const std::vector<std::string> starts = {"there are no periods", "periods.columns[0]",
-                                           "top is -1", "shard is 0 of 0",
+                                           "top is -1", "shard.count is 0",
                                            "merge[0] comes from another"};
   TestServer server;
   for (size_t i = 0; i < requests.size(); ++i) {

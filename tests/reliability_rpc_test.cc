@@ -181,7 +181,7 @@ TEST(ReliabilityRpcTest, BadRequestsNameTheField) {
   requests[3].mutable_shard();
   requests[4].add_merge();
   const std::vector<std::string> starts = {"edges[0] names", "relative_error is 0", "top is -1",
-                                           "shard is 0 of 0", "merge[0] is empty"};
+                                           "shard.count is 0", "merge[0] is empty"};
   TestServer server;
   for (size_t i = 0; i < requests.size(); ++i) {
     const absl::Status status = server.Call<Response>(requests[i]).status();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/shard.h"
 #include "core/base/status.h"
 #include "core/contingencies/dc_search.h"
 #include "core/contingencies/search.h"

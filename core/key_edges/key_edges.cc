@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/base/shard.h"
 #include "core/base/status.h"
 #include "core/key_edges/capacity_auto.h"
 #include "core/key_edges/distribution_auto.h"

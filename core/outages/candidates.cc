@@ -53,12 +53,6 @@ std::vector<int> internal::ElementsOf(const FlowGraph& graph, const OutageCandid
   return elements;
 }
 
-absl::Status internal::CheckShard(int index, int count) {
-  if (count < 1) return BadInput("shard.count is %d; use 1 or more", count);
-  if (index >= 0 && index < count) return absl::OkStatus();
-  return BadInput("shard.index is %d; with a count of %d, use 0 to %d", index, count, count - 1);
-}
-
 std::string internal::DemandOutOfReach(const Network& network, double flow) {
   const double demand =
       network.spec().demand.value_or(network.scale().ToValue(network.demand().value_or(0)));

@@ -42,8 +42,6 @@ inline int PositionOf(const Network& network, GroupId group) {
   return network.num_edges() + network.num_nodes() + Index(group);
 }
 
-absl::Status CheckShard(int index, int count);
-
 // ShortfallWarning for a flow in the network's own unit.
 std::string DemandOutOfReach(const Network& network, double flow);
 

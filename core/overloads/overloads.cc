@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "core/base/shard.h"
 #include "core/base/status.h"
 #include "core/overloads/rows.h"
 
@@ -31,10 +32,7 @@ absl::Status CheckOptions(const OverloadsOptions& options) {
         "`threshold` is %s times the rating; use more than 0 and at most %g, such as 0.9",
         Decimal(options.threshold), kHighestThreshold);
   }
-  if (options.shard_index < 0 || options.shard_index >= options.shard_count) {
-    return BadInput("`shard` is %d of %d; use an index from 0 to the count less 1",
-                    options.shard_index, options.shard_count);
-  }
+  SUREFLOW_RETURN_IF_ERROR(CheckShard(options.shard_index, options.shard_count));
   if (options.order == 0 && !(options.list.empty() && options.edges.empty())) {
     return BadInput("`order` 0 studies no outage, yet some are chosen; raise it, or choose none");
   }

@@ -4,6 +4,7 @@
 #include <functional>
 #include <utility>
 
+#include "core/base/shard.h"
 #include "core/base/status.h"
 #include "core/reliability/confidence.h"
 #include "core/reliability/importance.h"
@@ -220,10 +221,7 @@ absl::Status CheckOptions(const ReliabilityOptions& options) {
     return BadInput("samples is %d, but this method draws none; leave it out or choose sampling",
                     options.samples);
   }
-  if (options.shard_index < 0 || options.shard_index >= options.shard_count) {
-    return BadInput("shard is %d of %d; use an index from 0 to the count less 1",
-                    options.shard_index, options.shard_count);
-  }
+  SUREFLOW_RETURN_IF_ERROR(internal::CheckShard(options.shard_index, options.shard_count));
   if (options.samples == 0 && (options.shard_count > 1 || !options.shards.empty())) {
     return BadInput("shards need a fixed number of samples to share; set samples");
   }
