@@ -33,9 +33,9 @@ build/build.ninja: | packages
 	@touch $@
 
 demo: all
-	build/sureflow solve examples/grid.csv
 	build/sureflow overloads examples/grid.csv
 	build/sureflow solve examples/grid.csv --physics dc
+	build/sureflow solve examples/grid.csv
 
 test: build/build.ninja .venv/test.ready
 	cmake --build build -j $(JOBS)

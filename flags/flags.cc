@@ -266,6 +266,7 @@ std::optional<std::string> Flags::Mistyped() const {
     if (word.starts_with("--")) {
       const auto meant = NearestWord(word.substr(2, word.find('=') - 2), flags);
       if (meant) return "there is no flag " + Quoted(word) + "; did you mean --" + *meant + "?";
+      return "there is no flag " + Quoted(word) + (chosen.empty() ? "" : " for " + app.get_name());
     } else if (!commands.empty() && !word.starts_with('-')) {
       const auto meant = NearestWord(word, commands);
       return "there is no command " + Quoted(word) + "; " +

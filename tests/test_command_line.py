@@ -32,6 +32,12 @@ def test_json_is_the_same_in_process_and_from_a_server(small: list[object]) -> N
             assert answer["warnings"] == []
 
 
+def test_a_question_without_flow_says_that_it_ignores_the_demand() -> None:
+    done = run("sureflow", "connectivity", GRID, "--demand", 5)
+    assert done.returncode == 0
+    assert "--demand plays no part" in done.stderr
+
+
 def test_a_grid_gets_a_plan_in_words() -> None:
     plan = run("sureflow", "solve", GRID, "--time-limit", "1s").stdout
     for words in ["2,300", "all of the load", "Generators to run", "Northhaven", "--all"]:
@@ -48,7 +54,7 @@ def test_a_grid_gets_a_plan_in_words() -> None:
         ("--demand 3", "maximum flow of 2"),
         ("--sink nowhere", "nowhere"),
         ("--tls", "--server"),
-        ("--no-such-flag", "--no-such-flag"),
+        ("--no-such-flag 1", 'no flag "--no-such-flag" for solve'),
         ("--time-limt=1s", "did you mean --time-limit?"),
         ("--demand load", "--demand is the load, but only a grid has loads"),
         ("--json --csv -", "give --csv a file"),

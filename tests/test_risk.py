@@ -36,6 +36,13 @@ def test_reliability_names_causes_branches_and_groups() -> None:
     assert "loss-of-load" not in text.lower()
 
 
+def test_a_cause_with_wide_bounds_shows_no_middle_figure() -> None:
+    text = output("reliability", GRID, "--demand", "load", "--threads", 1)
+    row = re.search(r"Islanding and ratings.*  ([\d.]+) to ([\d.]+)$", text, re.MULTILINE)
+    assert row
+    assert float(row[1]) < 0.037 < float(row[2])
+
+
 def test_each_stricter_physics_loses_at_least_as_many_hours() -> None:
     answers = [
         json.loads(output("adequacy", GRID, *WEEK, "--physics", physics, "--json"))

@@ -36,6 +36,9 @@ absl::Status QuestionBase::Ask(Session& session, v1::Network& network, v1::Limit
   session.PrepareLocally();
   SUREFLOW_ASSIGN_OR_RETURN(network, input_.Load(session));
   if (demand_ || demand_is_load_) network.set_demand_is_load(demand_is_load_);
+  if ((demand_ || demand_is_load_) && !CarriesFlow()) {
+    std::cerr << "Warning: --demand plays no part in this question, which ignores capacities\n";
+  }
   if (demand_) network.set_demand(*demand_);
   limits = limits_;
   SUREFLOW_RETURN_IF_ERROR(Prepare(session));

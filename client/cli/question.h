@@ -29,6 +29,8 @@ class QuestionBase : public Command {
   // Declares the question's own flags. The file, --demand, the limits and the outputs are
   // declared here.
   virtual void DeclareOwn(Flags&) {}
+  // False if the question has no use for --demand.
+  virtual bool CarriesFlow() const { return true; }
   // Completes the request, once it holds the network.
   virtual absl::Status Prepare(Session&) { return absl::OkStatus(); }
 

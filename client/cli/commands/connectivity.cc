@@ -43,6 +43,8 @@ std::string GainText(const v1::Edge& edge, const v1::ConnectivityImportance& ite
 
 class ConnectivityCommand final
     : public Question<v1::ConnectivityRequest, v1::ConnectivityResponse> {
+  bool CarriesFlow() const override { return false; }
+
   void DeclareOwn(Flags& flags) override {
     flags.List("--terminals", "The nodes that must be connected (default: all that survive)",
                [this](const std::string& id) { request_.add_terminals(id); });

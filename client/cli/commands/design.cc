@@ -16,6 +16,8 @@ std::string ProofText(const v1::DesignResponse& response) {
 }
 
 class DesignCommand final : public Question<v1::DesignRequest, v1::DesignResponse> {
+  bool CarriesFlow() const override { return false; }
+
   void DeclareOwn(Flags& flags) override {
     flags.Choice("--guaranteed",
                  "Goal: no single group or edge, or node, splits it (default: edge)",

@@ -71,7 +71,8 @@ class OverloadsCommand final : public Question<v1::OverloadsRequest, v1::Overloa
                  [this](bool on) { request_.set_emergency_ratings(on); });
     flags.Text("--threshold", "The loading that counts as an overload, such as 90% (default: 100%)",
                Into(threshold_));
-    flags.Enum("--physics", "Always dc", v1::Physics_descriptor(),
+    flags.Enum("--physics", "Only dc is possible here; the others are refused",
+               v1::Physics_descriptor(),
                [this](int physics) { request_.set_physics(v1::Physics(physics)); });
     flags.Switch("--all", "Print every outage, and every line that it overloads", Into(all_));
   }

@@ -1,6 +1,7 @@
 // What the commands reliability and adequacy share.
 #pragma once
 
+#include <cmath>
 #include <string>
 
 #include "absl/strings/str_format.h"
@@ -12,6 +13,12 @@ namespace sureflow::cli {
 // "0.0123" if it is exact, and otherwise "0.0123 (0.0119 to 0.0127)".
 inline std::string BriefEstimate(const v1::Estimate& figure) {
   if (figure.lower() == figure.upper()) return absl::StrFormat("%.6g", figure.value());
+  // The middle of so wide an interval would pass for an estimate.
+  const bool is_middle =
+      std::abs(2 * figure.value() - figure.lower() - figure.upper()) <= 1e-9 * figure.upper();
+  if (is_middle && figure.upper() > 2 * figure.lower()) {
+    return absl::StrFormat("%.4g to %.4g", figure.lower(), figure.upper());
+  }
   return absl::StrFormat("%.4g (%.4g to %.4g)", figure.value(), figure.lower(), figure.upper());
 }
 
