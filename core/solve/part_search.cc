@@ -16,7 +16,7 @@ namespace sureflow {
 namespace {
 
 constexpr int kFirstScalings = 2;  // Higher: a better first flow, and later.
-// From here on, the first minimum-cost flow is worth a quicker flow before it.
+// From here on, the first minimum-cost flow is worth a quicker flow before it, settled by pivots.
 constexpr int kLinksForMeritOrder = 6000;
 // From these sizes on, a part gets a soft root: a grid or a huge part at once, and any other if
 // branch and cut has left such a gap after so much work. Lower: better bounds early, and slower
@@ -81,8 +81,7 @@ void PartSearch::Start() {
     return;
   }
   if (graph_.num_links() >= kLinksForMeritOrder) {
-    if (const auto flow =
-            internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_.WithShareOfTime(0.7))) {
+    if (const auto flow = internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_)) {
       incumbent_.Offer(*flow);
     }
   }
@@ -90,11 +89,12 @@ void PartSearch::Start() {
   improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, 0, budget_);
   Improver& improver = *improvers_[0];
   const std::optional<double> heavy = internal::HeavyWeight(graph_, incumbent_.flow());
+  const bool grid = heavy && improver.spanning();
+  if (grid && graph_.num_links() >= kLinksForMeritOrder && !budget_.Expired()) improver.Settle();
   internal::FirstBound first = internal::FindFirstBound(*model_, improver, heavy, budget_);
   bound_ = first.bound;
   if (proved() || budget_.Expired()) return;
   const std::vector<double> potentials = improver.potentials();
-  const bool grid = heavy && improver.spanning();
   if (graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft) &&
       internal::SoftRoot::Fits(*model_, budget_)) {
     soft_start_ = first.ascent;
