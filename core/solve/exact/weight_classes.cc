@@ -17,8 +17,10 @@ bool Decompose(double rest, std::span<const double> bases, double error, Mix& mi
   if (bases.empty()) return false;
   if (bases.size() == 1) return rest > -error && std::abs(std::remainder(rest, bases[0])) <= error;
   int& count = mix[bases.size() - 1];
-  for (count = 0; count <= kMostInOneWeight && rest > -error; ++count, rest -= bases.back()) {
-    if (Decompose(rest, bases.first(bases.size() - 1), error, mix)) return true;
+  for (count = 0; count <= kMostInOneWeight; ++count) {
+    const double left = rest - count * bases.back();
+    if (left <= -error) break;
+    if (Decompose(left, bases.first(bases.size() - 1), error, mix)) return true;
   }
   return false;
 }
