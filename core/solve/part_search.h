@@ -1,6 +1,7 @@
 // The search on one presolved part: heuristics take turns with branch and cut, or on a large part
 // first with a soft root, in rounds that grow.
-// Turns are counted in work, not time, so on one thread a search that ends always ends the same.
+// Turns are counted in work, not time, so on one thread a search that ends well before its
+// deadline always ends the same.
 #pragma once
 
 #include <algorithm>

@@ -15,7 +15,9 @@ constexpr double kGrowthPerVisit = 0.1;
 
 double KeyOf(const ArcModel& model, const Point& point, Clusters::Order order, int arc) {
   if (order == Clusters::Order::kPrice) {
-    return std::abs(point.potentials[model.arc(arc).head] - point.potentials[model.arc(arc).tail]);
+    const Link& link = model.arc(arc);
+    const double rise = point.potentials[link.head] - point.potentials[link.tail];
+    return std::isnan(rise) ? 0 : std::abs(rise);  // Prices may overflow, and keys must sort.
   }
   const int twin = model.twin[arc];
   const double open = std::min(1.0, point.y[arc] + (twin < 0 ? 0 : point.y[twin]));

@@ -211,8 +211,10 @@ LinkFlow PivotSearch::Anneal(LinkFlow flow, const std::vector<double>& hint, int
   const Stopwatch watch;
   int priced_at = -1;
   for (size_t next = 0; !loose_.empty() && !budget.Expired() && search_ < 1U << 31;) {
+    // The clock has no say until much of the time is gone, so that a search repeats itself.
+    const double late = 1.03 * watch.Seconds() / seconds;
     const double done = std::max(static_cast<double>(work_ - start) / static_cast<double>(work),
-                                 1.03 * watch.Seconds() / seconds);
+                                 late > 0.2 ? late : 0);
     if (!(done < 1)) break;
     const double warm = std::max(0.0, 1 - done / (1 - kFrozenShare));
     const int stage = static_cast<int>(std::ceil(kPriceChanges * warm));

@@ -41,6 +41,7 @@ SoftRoot::SoftRoot(const ArcModel& model, CheapestFlow cheapest, Ascent ascent,
       separator_(model, 0, budget),
       rules_(RulesOf(model, budget.WithShareOfTime(0.1))) {
   work_ = -cheapest_.work();
+  best_.unpaid.resize(model.num_arcs());
   for (size_t i = 0; i < ascent.cuts.size(); ++i) {
     cuts_.push_back({std::make_shared<const Cut>(std::move(ascent.cuts[i])), ascent.prices[i]});
   }
@@ -153,7 +154,6 @@ void SoftRoot::Keep(double bound, const std::vector<double>& fixed,
                     const std::vector<double>& filled) {
   const std::vector<double>& potentials = cheapest_.potentials();
   best_.bound = bound;
-  best_.unpaid.clear();
   reduced_.clear();
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
     const Link& link = model_.arc(arc);
@@ -163,7 +163,7 @@ void SoftRoot::Keep(double bound, const std::vector<double>& fixed,
     const double rounding =
         1e-12 * (std::abs(fixed[arc]) + std::abs(filled[arc]) + std::max(rise, 0.0));
     reduced_.push_back(reduced - std::clamp(reduced, -rounding, rounding));
-    best_.unpaid.push_back(std::max(0.0, reduced_.back()));
+    best_.unpaid[arc] = std::max(0.0, reduced_.back());
   }
   ruled_.assign(model_.num_arcs(), 0);
   for (const PricedCut& priced : cuts_) {

@@ -75,6 +75,23 @@ TEST(SoftRootTest, BoundHoldsWithGroupsAndTheWholeModel) {
   EXPECT_GT(exact, 150);
 }
 
+// Single precision cannot hold these weights, nor double precision their sums.
+TEST(SoftRootTest, SurvivesWeightsOfEverySize) {
+  for (const double tiny : {1e-300, 1e-45, 1e-18}) {
+    for (const bool most_are_tiny : {false, true}) {
+      NetworkSpec spec = GridWithTies(60, 1);
+      for (size_t i = 0; i < spec.edges.size(); ++i) {
+        if (spec.edges[i].kind == EdgeKind::kLoad || (i % 7 == 0) == most_are_tiny) continue;
+        spec.edges[i].chance = Chance::Failing(tiny);
+      }
+      const FlowProblem problem = FlowModel::Create(MustCreate(spec), Budget())->problem();
+      const double bound = RunSoftRoot(problem, 4).prices.base;
+      EXPECT_GE(bound, 0);
+      EXPECT_LE(bound, SolveAuto(problem, {.tolerance = 0.5}, Budget::Seconds(1)).weight);
+    }
+  }
+}
+
 TEST(SoftRootTest, ItsBoundAloneBringsALargeGridWithinTheTolerance) {
   const FlowProblem problem =
       FlowModel::Create(MustCreate(GridWithTies(1500, 3)), Budget())->problem();
