@@ -1,210 +1,82 @@
 #include "core/contingencies/dc_search.h"
 
 #include <algorithm>
-#include <array>
 #include <atomic>
-#include <cmath>
 #include <functional>
-#include <memory>
 #include <mutex>
-#include <optional>
-#include <span>
 #include <string>
 #include <tuple>
-#include <utility>
 
 #include "core/base/parallel.h"
 #include "core/base/status.h"
-#include "core/contingencies/pair_screen.h"
+#include "core/contingencies/cut_pairs.h"
+#include "core/contingencies/dc_explorer.h"
 
 namespace sureflow::internal {
 namespace {
 
-// A screen's dispatch gives up this share of the least loss that is listed. More leaves the
-// branches more room, and the failures that cut off load less.
-constexpr double kShareGivenUp = 0.25;
-constexpr int kScreenSteps = 60;  // Of SpreadFlows, for a screen's dispatch.
-// With fewer sets than this left for the evaluator, a base of their own costs more than it saves.
-constexpr size_t kSetsWorthABase = 48;
+using Single = DcSearch::Single;
 
-struct Single {
-  int element = 0;
-  Amount lost = 0;
-  double factor = 1;  // What its failure multiplies a loss by, to give a severity.
-  bool known = false;
-  bool hard = false;  // It takes a linear program, and so would most sets with it.
-};
+// Of the time, for bounding the single failures. The rest still gives a list if that is too little.
+constexpr double kBoundingShare = 0.8;
 
-// What the threads share.
-struct DcSearch {
-  const OutageStudy& study;
-  const ContingenciesOptions& options;
-  Amount flow;
-  Amount margin;
-  WorstSets worst;
-  std::vector<Single> singles;  // The worst first, once all are known.
-
-  bool InShard(size_t first) const { return first % options.shard_count == options.shard_index; }
-};
-
-// One thread's. A set is a list of rising places in `singles`.
-class DcExplorer {
- public:
-  DcExplorer(DcSearch& search, const Budget& budget)
-      : search_(search),
-        study_(search.study),
-        budget_(budget),
-        poll_(budget, 8),
-        exact_(study_.dc()->NewDcEvaluator(budget.WithMemory(budget.memory_bytes() / 8))),
-        quick_(study_.dc()->NewDcEvaluator(budget)) {}
-
-  int64_t examined() const { return examined_; }
-  const absl::Status& status() const {
-    return quick_->status().ok() ? exact_->status() : quick_->status();
+// Returns whether it had the time, so that every shard has the same order.
+bool BoundSingles(DcSearch& search, const std::vector<int>& candidates, const Budget& budget) {
+  const OutageStudy& study = search.study;
+  const bool by_risk = search.options.severity == Severity::kRisk;
+  std::vector<int> elements;
+  GridState state;
+  for (const int element : candidates) {
+    const double factor = by_risk ? ChanceOf(study.graph(), element).down : 1;
+    study.TakeOut({&element, 1}, state);
+    if (factor == 0 || search.flow == 0 || !study.dc()->system().IsChangedBy(state)) continue;
+    elements.push_back(element);
+    search.singles.push_back({.element = element, .factor = factor});
   }
-  bool stopped() { return poll_.Expired() || !status().ok(); }
-
-  void FindSingle(int place) {
-    ++examined_;
-    Single& single = search_.singles[place];
-    const int64_t programs = exact_->programs();
-    single.lost = Lost(std::array{place});
-    single.known = status().ok();
-    single.hard = exact_->programs() > programs;
+  const std::vector<Amount> left = study.failures().LeastLeft(elements, budget);
+  for (size_t i = 0; i < left.size(); ++i) {
+    search.singles[i].most_lost = std::max<Amount>(search.flow - left[i], 0);
+    search.singles[i].hard = left[i] == 0;
   }
+  std::ranges::sort(search.singles, {}, [](const Single& single) {
+    return std::tuple(!single.hard, -single.factor * static_cast<double>(single.most_lost),
+                      -single.factor, single.element);
+  });
+  return !budget.Expired();
+}
 
-  // Looks at the sets of `order` that start at `first`.
-  void Take(int first, int order) {
-    const Single& single = search_.singles[first];
-    if (order == 2) {
-      // A longer list of worse sets lets a new screen's dispatch give up more.
-      const Amount given_up = GivenUp(0);
-      if (given_up > 2 * given_up_) screen_.reset();
-      Complete({}, first, 0);
-      return;
-    }
-    screen_.reset();
-    for (int second = first + 1; second < Count() && !stopped(); ++second) {
-      Complete({first}, second, single.lost);
+// Fills the list early, since a higher bar makes every later set cheaper to dismiss.
+absl::Status TryLikelyDcPairs(DcSearch& search, const Budget& budget) {
+  const FlowProblem& problem = search.study.flow_model().problem();
+  const int top = search.options.top;
+  std::vector<int> elements;
+  std::vector<int> place_of(NumElements(problem.graph));
+  for (const Single& single : search.singles) {
+    place_of[single.element] = static_cast<int>(elements.size());
+    elements.push_back(single.element);
+  }
+  DcExplorer explorer(search, budget);
+  const auto attempt = [&](int one, int other) {
+    if (!explorer.stopped()) explorer.TryPair(place_of[one], place_of[other]);
+  };
+  const std::vector<FailureSet> seeds = search.worst.Sorted();
+  for (const CutPair& pair : FindCutPairs(problem, elements, 2 * top)) {
+    attempt(pair.first, pair.second);
+  }
+  for (size_t i = 0; i < seeds.size() && !explorer.stopped(); ++i) {
+    for (const FailureSet& worse : std::span(seeds).first(i)) {
+      if (!search.worst.Admits(worse.severity + seeds[i].severity)) break;
+      attempt(worse.slots[0], seeds[i].slots[0]);
     }
   }
-
- private:
-  int Count() const { return static_cast<int>(search_.singles.size()); }
-  double InMw(Amount amount) const { return study_.scale().ToValue(amount); }
-
-  std::span<const int> Elements(std::span<const int> set) {
-    elements_.clear();
-    for (const int place : set) elements_.push_back(search_.singles[place].element);
-    return elements_;
+  const double per_amount =
+      search.study.network().scale().resolution() / search.study.scale().resolution();
+  for (const CutPair& pair : FindDoubleCircuits(problem, elements)) {
+    if (!search.worst.Admits(per_amount * static_cast<double>(pair.at_stake))) break;
+    attempt(pair.first, pair.second);
   }
-  const GridState& StateOf(std::span<const int> set) {
-    study_.TakeOut(Elements(set), state_);
-    return state_;
-  }
-  // From the model's own base, so that it is the same on every thread.
-  Amount Lost(std::span<const int> set) {
-    const double shortfall = exact_->Shortfall(StateOf(set), study_.dc()->demand());
-    return std::max<Amount>(search_.flow - study_.FlowLeftBy(shortfall), 0);
-  }
-
-  // The least that a set must lose to be listed, given its factor and a loss among its subsets.
-  double LeastListed(double factor, Amount subset) const {
-    const double least = search_.worst.least();
-    if (factor == 0) return HUGE_VAL;
-    return std::max(static_cast<double>(subset + search_.margin), least / factor * (1 - 1e-12));
-  }
-  // A set that meets this demand, within the evaluator's margin, loses less than `least`.
-  double DemandFor(double least) const {
-    return (static_cast<double>(search_.flow) - least) * unit_ + 3 * kShortMargin;
-  }
-  // By a dispatch for sets that each must lose more than `subset`.
-  Amount GivenUp(Amount subset) const {
-    const double least = search_.options.severity == Severity::kRisk ? 0 : search_.worst.least();
-    return subset + static_cast<Amount>(kShareGivenUp * std::max(least - subset, 0.0));
-  }
-
-  void BuildScreen(std::span<const int> prefix, Amount lost) {
-    given_up_ = GivenUp(lost);
-    std::vector<GridState> states(Count());
-    for (int place = prefix.empty() ? 0 : prefix.back() + 1; place < Count(); ++place) {
-      states[place] = StateOf(std::array{place});
-    }
-    quick_->ReturnHome();
-    base_ = quick_->FindBase(StateOf(prefix), InMw(search_.flow - given_up_), kScreenSteps);
-    screen_.emplace(*study_.dc(), StateOf(prefix), base_, states, budget_);
-  }
-
-  // Looks at the sets of `prefix`, which loses `lost`, then `next`, then any one after that.
-  void Complete(std::vector<int> set, int next, Amount lost) {
-    const std::vector<int> prefix = set;
-    set.push_back(next);
-    double factor = 1;
-    for (const int place : set) factor *= search_.singles[place].factor;
-    if (next + 1 == Count() || LeastListed(factor, lost) > search_.flow) return;
-    const Amount subset =
-        std::max({lost, search_.singles[next].lost, prefix.empty() ? 0 : Lost(set)});
-    const auto least = [&](int last) {
-      const Single& single = search_.singles[last];
-      return LeastListed(factor * single.factor, std::max(subset, single.lost));
-    };
-
-    open_.clear();
-    bool begun = false;
-    for (int last = next + 1; last < Count(); ++last) {
-      const double needed = least(last);
-      if (needed > search_.flow) continue;
-      if (!screen_) BuildScreen(prefix, lost);
-      if (!std::exchange(begun, true)) screen_->SetFirst(next);
-      if (screen_->Serves(last, DemandFor(needed))) {
-        ++examined_;
-      } else {
-        open_.push_back(last);
-      }
-    }
-    if (open_.empty()) return;
-    quick_->SetBase(base_);
-    if (open_.size() >= kSetsWorthABase) {
-      const double demand = InMw(search_.flow - GivenUp(subset));
-      quick_->SetBase(quick_->FindBase(StateOf(set), demand, kScreenSteps / 3));
-    }
-    set.push_back(0);
-    for (const int last : open_) {
-      if (stopped()) return;
-      ++examined_;
-      set.back() = last;
-      if (!quick_->Meets(StateOf(set), DemandFor(least(last)))) Offer(set, subset);
-    }
-  }
-
-  // `subset` is the most that any subset without the last element loses.
-  void Offer(std::span<const int> set, Amount subset) {
-    const Amount lost = Lost(set);
-    const FailureSet found =
-        MakeFailureSet(study_.graph(), Elements(set), lost, search_.options.severity);
-    if (!search_.worst.Admits(found.severity)) return;
-    subset = std::max(subset, search_.singles[set.back()].lost);
-    for (size_t i = 0; set.size() == 3 && i < 2; ++i) {
-      subset = std::max(subset, Lost(std::array{set[i], set[2]}));
-    }
-    if (lost > subset + search_.margin && status().ok()) search_.worst.Add(found);
-  }
-
-  DcSearch& search_;
-  const OutageStudy& study_;
-  Budget budget_;
-  BudgetPoll poll_;
-  double unit_ = study_.scale().resolution();
-  std::unique_ptr<DcEvaluator> exact_;
-  std::unique_ptr<DcEvaluator> quick_;
-  std::optional<PairScreen> screen_;
-  DcBase base_;          // The screen's,
-  Amount given_up_ = 0;  // and what it does not serve of the flow.
-  std::vector<int> elements_;
-  GridState state_;
-  std::vector<int> open_;
-  int64_t examined_ = 0;
-};
+  return absl::IsInternal(explorer.status()) ? explorer.status() : absl::OkStatus();
+}
 
 // Returns how many places, from the first on, it has finished.
 absl::StatusOr<size_t> SearchDcOrder(DcSearch& search, int order, const Budget& budget,
@@ -212,6 +84,8 @@ absl::StatusOr<size_t> SearchDcOrder(DcSearch& search, int order, const Budget& 
   const size_t count = search.singles.size();
   const std::string phase = "order " + std::to_string(order);
   const int threads = std::min(budget.threads(), 1 + static_cast<int>(count / 16));
+  // Alone, the hard ones come last, when the others have raised the bar.
+  const size_t skipped = order == 1 ? std::ranges::count_if(search.singles, &Single::hard) : 0;
   std::atomic<size_t> next = 0;
   std::mutex mutex;
   size_t finished = count;
@@ -220,8 +94,7 @@ absl::StatusOr<size_t> SearchDcOrder(DcSearch& search, int order, const Budget& 
     DcExplorer explorer(search, budget.WithMemory(budget.memory_bytes() / threads));
     size_t i = next++;
     for (; i < count && !explorer.stopped(); i = next++) {
-      if (order == 1) explorer.FindSingle(static_cast<int>(i));
-      if (order > 1 && search.InShard(i)) explorer.Take(static_cast<int>(i), order);
+      explorer.Take(static_cast<int>((i + skipped) % count), order);
       if (explorer.stopped()) break;
       if (worker == 0 && progress) {
         progress(
@@ -237,23 +110,6 @@ absl::StatusOr<size_t> SearchDcOrder(DcSearch& search, int order, const Budget& 
   return finished;
 }
 
-// Puts the worst first, and lists those that count.
-void ListSingles(DcSearch& search) {
-  const bool all_known = std::ranges::all_of(search.singles, &Single::known);
-  std::ranges::sort(search.singles, {}, [](const Single& single) {
-    return std::tuple(-single.factor * single.lost, !single.hard, -single.factor, single.element);
-  });
-  for (size_t i = 0; i < search.singles.size(); ++i) {
-    const Single& single = search.singles[i];
-    // Shards agree on the order only if each knows every loss. Else a set may be in two of them.
-    if (!single.known || single.lost <= search.margin || (all_known && !search.InShard(i)))
-      continue;
-    const FailureSet set = MakeFailureSet(search.study.graph(), {&single.element, 1}, single.lost,
-                                          search.options.severity);
-    if (search.worst.Admits(set.severity)) search.worst.Add(set);
-  }
-}
-
 }  // namespace
 
 absl::StatusOr<SetSearchResult> SearchDcSets(const OutageStudy& study,
@@ -262,24 +118,17 @@ absl::StatusOr<SetSearchResult> SearchDcSets(const OutageStudy& study,
                                              const Budget& budget, const ProgressSink& progress) {
   DcSearch search{study, options, study.failures().flow(), study.ToAmount(kWorseMargin),
                   WorstSets(options.top)};
-  for (const int element : candidates) {
-    const double factor =
-        options.severity == Severity::kRisk ? ChanceOf(study.graph(), element).down : 1;
-    GridState state;
-    study.TakeOut({&element, 1}, state);
-    if (factor > 0 && search.flow > 0 && study.dc()->system().IsChangedBy(state)) {
-      search.singles.push_back({.element = element, .factor = factor});
-    }
-  }
+  const bool agreed = BoundSingles(search, candidates, budget.WithShareOfTime(kBoundingShare));
 
   SetSearchResult result;
   const size_t count = search.singles.size();
   size_t finished = count;
   int order = 0;
   while (finished == count && order < options.order) {
+    if (order == 1) SUREFLOW_RETURN_IF_ERROR(TryLikelyDcPairs(search, budget));
     SUREFLOW_ASSIGN_OR_RETURN(
         finished, SearchDcOrder(search, ++order, budget, progress, result.sets_examined));
-    if (order == 1) ListSingles(search);
+    if (!agreed && order < options.order) finished = 0;
   }
   // Nothing is known of a set that was not reached, but that it cannot lose more than the flow.
   std::vector<double> factors;

@@ -61,11 +61,12 @@ EverySet TryEverySet(const Network& network, const ContingenciesOptions& options
     down[PositionOf(network, GroupId(i))] = network.groups()[i].chance.down;
   }
   std::map<Positions, double> flows = {{{}, flow_of({})}};
+  std::vector<Positions> extensible = {{}};
   for (const auto& [position, unused] : down) {
-    for (const auto& [set, flow] : std::map(flows)) {
-      Positions larger = set;
-      larger.push_back(position);
-      if (larger.size() <= options.order) flows[larger] = flow_of(larger);
+    for (Positions set : std::vector(extensible)) {
+      set.push_back(position);
+      flows[set] = flow_of(set);
+      if (set.size() < options.order) extensible.push_back(set);
     }
   }
   const double margin = options.physics == Physics::kDc ? 1e-3 : 1e-7;
@@ -159,6 +160,24 @@ TEST(GridContingenciesTest, DcAgreesWithTryingEverySet) {
 
 TEST(GridContingenciesTest, DcAgreesOnLargerGrids) {
   EXPECT_GT(CompareOnGrids(Physics::kDc, {.buses = 22, .extra_branches = 20}, 4, 2), 0);
+}
+
+// So many sets share a start that it gets a dispatch of its own. The oracle would be too slow.
+TEST(GridContingenciesTest, DcAgreesWithEvaluatingEveryPairOfHundredsOfElements) {
+  for (int seed = 1; seed < 4 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    NetworkSpec spec =
+        RandomDcGridSpec(seed, {.buses = 80, .extra_branches = 130, .oddities = false});
+    AddGridGroups(spec, 0);
+    const Network network = MustCreate(spec);
+    const auto model = internal::DcServedModel::Create(network, Budget()).value();
+    const auto evaluator = model->NewDcEvaluator(Budget());
+    const FlowOfSet flow_of = [&](const Positions& set) {
+      return model->demand() - evaluator->Shortfall(StateWithout(network, set), model->demand());
+    };
+    const ContingenciesOptions options{.top = 60, .physics = Physics::kDc};
+    ExpectListsTheWorst(network, options, TryEverySet(network, options, flow_of));
+  }
 }
 
 TEST(GridContingenciesTest, TheCopperPlateAgreesWithTryingEverySet) {

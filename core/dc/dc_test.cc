@@ -111,6 +111,12 @@ TEST(FlowLanesTest, EveryVectorSetEqualsTheScalarSolve) {
       const LaneValues sum = lanes.SumOfExcess(watched, scale);
       lanes.SumsOfExcess(watched, std::vector(watched.size(), 2.0), {&scale, 1}, {&doubt, 1},
                          {&sums, 1});
+      LaneValues bars;
+      for (int lane = 0; lane < kFlowLanes; ++lane) bars[lane] = 0.101 + 0.1 * lane;
+      std::set<std::pair<int, int>> beyond;
+      lanes.ForEachBeyond(watched, bars, [&](const WatchedBranch& branch, int lane) {
+        beyond.emplace(branch.branch, lane);
+      });
       for (int lane = 0; lane < kFlowLanes; ++lane) {
         std::vector<double> injection(9, 0);
         injection[(lane + round) % 9] = scale[lane];
@@ -119,6 +125,8 @@ TEST(FlowLanesTest, EveryVectorSetEqualsTheScalarSolve) {
         for (size_t b = 0; b < flows.size(); ++b) {
           excess += Excess(flows[b] + response[b], limits[b]);
           doubted += std::max(0.0, std::abs(flows[b] + response[b]) + 2 * lane - limits[b]);
+          EXPECT_EQ(beyond.contains({b, lane}),
+                    std::abs(flows[b] + response[b] / scale[lane]) > limits[b] * bars[lane]);
         }
         EXPECT_NEAR(sum[lane], excess, 1e-7);
         EXPECT_NEAR(sums[lane], doubted, 1e-7);

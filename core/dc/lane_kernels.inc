@@ -7,6 +7,17 @@ inline const Vector* PartsOf(const LaneValues& row) {
   return reinterpret_cast<const Vector*>(&row);
 }
 inline Vector Larger(Vector a, Vector b) { return a > b ? a : b; }
+template <typename Numbers>
+inline double Total(Numbers v) {
+  if constexpr (sizeof(v) == 64) {
+    return Total(__builtin_shufflevector(v, v, 0, 1, 2, 3) +
+                 __builtin_shufflevector(v, v, 4, 5, 6, 7));
+  } else if constexpr (sizeof(v) == 32) {
+    return Total(__builtin_shufflevector(v, v, 0, 1) + __builtin_shufflevector(v, v, 2, 3));
+  } else {
+    return v[0] + v[1];
+  }
+}
 
 void SolveLanes(const DcFactors& factors, LaneValues* x, uint8_t* touched) {
   const int size = factors.size();
@@ -106,4 +117,24 @@ void SumsOfExcess(std::span<const WatchedBranch> watched, const double* spread, 
   }
 }
 
-constexpr LaneKernels kKernels = {SolveLanes, SumOfExcess, WorstExcess, SumsOfExcess};
+// Each lane's bit is summed as a number, which every kind of vector can do.
+size_t NextBeyond(std::span<const WatchedBranch> watched, size_t from, const LaneValues* x,
+                  const LaneValues& bars, unsigned& lanes) {
+  static constexpr LaneValues kBits = {
+      {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
+  for (; from < watched.size(); ++from) {
+    const WatchedBranch& branch = watched[from];
+    const Vector* plus = PartsOf(x[branch.probe.plus]);
+    const Vector* minus = PartsOf(x[branch.probe.minus]);
+    Vector bits = {};
+    SUREFLOW_EACH_PART {
+      const Vector flow = branch.flow + (plus[p] - minus[p]) * branch.probe.gain;
+      bits += Larger(flow, -flow) > branch.limit * PartsOf(bars)[p] ? PartsOf(kBits)[p] : Vector{};
+    }
+    lanes = static_cast<unsigned>(Total(bits));
+    if (lanes != 0) break;
+  }
+  return from;
+}
+
+constexpr LaneKernels kKernels = {SolveLanes, SumOfExcess, WorstExcess, SumsOfExcess, NextBeyond};

@@ -1,6 +1,7 @@
 #include "core/dc/lanes.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #if defined(__x86_64__) && !defined(__clang__)
@@ -18,6 +19,8 @@ struct LaneKernels {
                 LaneValues&, LaneValues&);
   void (*sums)(std::span<const WatchedBranch>, const double*, const LaneValues*,
                std::span<const LaneValues>, const LaneValues*, LaneValues*);
+  size_t (*next)(std::span<const WatchedBranch>, size_t, const LaneValues*, const LaneValues&,
+                 unsigned&);
 };
 
 namespace plain {
@@ -97,6 +100,15 @@ void FlowLanes::SumsOfExcess(std::span<const WatchedBranch> watched, std::span<c
                              std::span<LaneValues> sums) const {
   std::ranges::fill(sums, LaneValues{});
   KernelsFor(vectors_).sums(watched, spread.data(), x_.data(), scales, doubts.data(), sums.data());
+}
+
+void FlowLanes::ForEachBeyond(std::span<const WatchedBranch> watched, const LaneValues& bars,
+                              absl::FunctionRef<void(const WatchedBranch&, int lane)> visit) const {
+  const auto next = KernelsFor(vectors_).next;
+  unsigned lanes = 0;
+  for (size_t w = 0; (w = next(watched, w, x_.data(), bars, lanes)) < watched.size(); ++w) {
+    for (; lanes != 0; lanes &= lanes - 1) visit(watched[w], std::countr_zero(lanes));
+  }
 }
 
 }  // namespace sureflow::internal

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "core/dc/factors.h"
 
 namespace sureflow::internal {
@@ -72,6 +73,10 @@ class FlowLanes {
   void SumsOfExcess(std::span<const WatchedBranch> watched, std::span<const double> spread,
                     std::span<const LaneValues> scales, std::span<const LaneValues> doubts,
                     std::span<LaneValues> sums) const;
+  // Visits each branch and lane with |flow + change| > limit * bars[lane]. Limits are above 0.
+  // `visit` may change its lane's bar.
+  void ForEachBeyond(std::span<const WatchedBranch> watched, const LaneValues& bars,
+                     absl::FunctionRef<void(const WatchedBranch&, int lane)> visit) const;
 
  private:
   void Add(int lane, int row, double amount) {

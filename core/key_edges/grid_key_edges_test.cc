@@ -114,6 +114,32 @@ TEST(GridKeyEdgesTest, DcAgreesWithTryingEveryState) {
   EXPECT_GT(helps, 2);
 }
 
+TEST(GridKeyEdgesTest, TheTopUnderDcHasTheLowestFlowsOfAll) {
+  for (int seed = 0; seed < 30 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    const GridMix mix{.buses = 24, .extra_branches = 8, .oddities = seed % 2 == 0};
+    NetworkSpec spec = seed % 3 == 0 ? RandomTightGridSpec(seed, mix) : RandomDcGridSpec(seed, mix);
+    for (EdgeSpec& edge : spec.edges) edge.chance = Chance();
+    const Network network = MustCreate(spec);
+    const double intact = OracleServed(network, {}, Physics::kDc);
+    std::vector<double> flows;
+    for (int e = 0; e < network.num_edges(); ++e) {
+      if (network.edges()[e].kind == EdgeKind::kLoad) continue;
+      flows.push_back(
+          std::min(OracleServed(network, {.edges_out = {EdgeId(e)}}, Physics::kDc), intact));
+    }
+    if (std::ranges::any_of(flows, [](double flow) { return std::isnan(flow); })) continue;
+    std::ranges::sort(flows);
+    const int top = 1 + seed % 7;
+    const auto result =
+        RankKeyEdges(network, {.top = top, .physics = Physics::kDc}, Budget()).value();
+    ASSERT_EQ(result.ranking.size(), top);
+    for (int row = 0; row < top; ++row) {
+      EXPECT_NEAR(result.scale.ToValue(result.ranking[row].flow_after), flows[row], 2e-4);
+    }
+  }
+}
+
 TEST(GridKeyEdgesTest, TheCopperPlateAgreesWithTryingEveryState) {
   for (int seed = 0; seed < 8 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);

@@ -16,6 +16,8 @@ namespace {
 
 // With fewer edges than this for each, a thread costs more to start than it saves.
 constexpr int kEdgesPerThread = 256;
+// Of a whole ranking, so many come first, to have an answer if the time runs out.
+constexpr int kFirstRows = 20;
 
 int ThreadsFor(size_t edges, const Budget& budget) {
   return std::min(budget.threads(), 1 + static_cast<int>(edges / kEdgesPerThread));
@@ -72,7 +74,9 @@ absl::StatusOr<SingleFailures> internal::FlowsAfterEach(const Network& network,
   const FlowGraph& graph = model.problem().graph;
   std::vector<std::pair<Amount, int>> order;  // The least that each element leaves.
   order.reserve(elements.size());
-  for (const int element : elements) order.emplace_back(model.LeastLeft(element), element);
+  std::vector<Amount> least = model.LeastLeft(elements, budget);
+  model.LiftOverTheTop(elements, top > 0 ? top : kFirstRows, budget, least);
+  for (size_t i = 0; i < elements.size(); ++i) order.emplace_back(least[i], elements[i]);
   std::ranges::sort(order);
 
   constexpr Amount kNotComputed = kUnlimited;
@@ -88,14 +92,15 @@ absl::StatusOr<SingleFailures> internal::FlowsAfterEach(const Network& network,
     for (size_t i = next++; i < order.size(); i = next++) {
       const auto& [least_left, element] = order[i];
       if (least_left > lowest.limit() || budget.Expired()) return;
-      const Amount flow = probe->FlowWithout({&element, 1});
+      const bool settled = least_left >= model.MostLeft();
+      const Amount flow = settled ? least_left : probe->FlowWithout({&element, 1});
       statuses[worker] = probe->status();
       if (!statuses[worker].ok()) return;
       losses[i] = {.edge = EdgeId(element),
                    .flow_after = flow,
                    .cut_off = finder.Without(LinksOf(graph, element)),
                    .group = GroupOf(graph, element),
-                   .binding = probe->Binding()};
+                   .binding = settled ? std::vector<EdgeId>() : probe->Binding()};
       lowest.Offer(flow);
     }
   });

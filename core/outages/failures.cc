@@ -53,6 +53,13 @@ Amount ValueWithoutElement(const FlowGraph& graph, int element, FlowRepair& repa
   return value;
 }
 
+std::vector<Amount> FailureModel::LeastLeft(std::span<const int> elements,
+                                            const Budget& /*budget*/) const {
+  std::vector<Amount> flows;
+  for (const int element : elements) flows.push_back(flow() - CarriedBy(problem_, element));
+  return flows;
+}
+
 std::unique_ptr<FailureProbe> FailureModel::NewProbe(const Budget& budget) const {
   return std::make_unique<RepairProbe>(problem_, budget);
 }

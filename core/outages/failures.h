@@ -76,10 +76,11 @@ class FailureModel {
   const FlowProblem& problem() const { return problem_; }
   // With everything working, at most the demand.
   virtual Amount flow() const { return problem_.demand; }
-  // The failure of `element` alone leaves at least this.
-  virtual Amount LeastLeft(int element) const {
-    return problem_.demand - CarriedBy(problem_, element);
-  }
+  // For each element, a flow that its failure alone leaves at least. Weaker if the budget ends.
+  virtual std::vector<Amount> LeastLeft(std::span<const int> elements, const Budget& budget) const;
+  // Raises more of those bounds over the `top` lowest flows, where that is cheaper than the flows.
+  virtual void LiftOverTheTop(std::span<const int> /*elements*/, int /*top*/,
+                              const Budget& /*budget*/, std::span<Amount> /*least*/) const {}
   // No failure leaves more than this, which only under DC can be more than flow().
   virtual Amount MostLeft() const { return problem_.demand; }
   virtual std::unique_ptr<FailureProbe> NewProbe(const Budget& budget) const;

@@ -8,48 +8,10 @@
 #include "core/base/status.h"
 #include "core/outages/candidates.h"
 #include "core/outages/certificate.h"
+#include "core/served/dc_failures.h"
 
 namespace sureflow::internal {
 namespace {
-
-class DcProbe final : public FailureProbe {
- public:
-  DcProbe(const OutageStudy& study, const Budget& budget)
-      : study_(study), evaluator_(study.dc()->NewDcEvaluator(budget)) {}
-
-  Amount FlowWithout(std::span<const int> elements) override {
-    study_.TakeOut(elements, state_);
-    shortfall_ = evaluator_->Shortfall(state_, study_.dc()->demand());
-    return study_.FlowLeftBy(shortfall_);
-  }
-  std::vector<EdgeId> Binding() override {
-    return shortfall_ > 0 ? evaluator_->Binding() : std::vector<EdgeId>();
-  }
-  absl::Status status() const override { return evaluator_->status(); }
-
- private:
-  const OutageStudy& study_;
-  std::unique_ptr<DcEvaluator> evaluator_;
-  GridState state_;
-  double shortfall_ = 0;
-};
-
-class DcFailures final : public FailureModel {
- public:
-  explicit DcFailures(const OutageStudy& study)
-      : FailureModel(study.flow_model().problem()), study_(study) {}
-
-  Amount flow() const override { return study_.ToAmount(study_.dc()->intact()); }
-  // What an element carries bounds nothing: the rest may have depended on it.
-  Amount LeastLeft(int /*element*/) const override { return 0; }
-  Amount MostLeft() const override { return kLargestTotal; }
-  std::unique_ptr<FailureProbe> NewProbe(const Budget& budget) const override {
-    return std::make_unique<DcProbe>(study_, budget);
-  }
-
- private:
-  const OutageStudy& study_;
-};
 
 // A millionth, unless the load is too large to count in those.
 Scale FineScaleFor(double load, const Scale& coarse) {
@@ -78,7 +40,7 @@ OutageStudy::OutageStudy(const Network& network, Physics physics, FlowModel flow
 
 void OutageStudy::SetUpDc() {
   scale_ = FineScaleFor(dc_->load(), scale_);
-  failures_ = std::make_unique<DcFailures>(*this);
+  failures_ = MakeDcFailures(*this);
   if (dc_->intact() < dc_->demand()) {
     warnings_.push_back(DemandOutOfReach(network_, scale_.ToValue(failures_->flow())));
   }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/served/dc/failure_effects.h"
 #include "core/served/dc/model.h"
 #include "core/served/dc/proof.h"
 #include "core/served/dc/whole_program.h"
@@ -160,6 +161,51 @@ TEST(ServedLoadTest, MostStatesNeedNoProgram) {
   }
   EXPECT_LT(evaluator->programs(), network.num_edges() / 4);
   EXPECT_EQ(evaluator->whole_programs(), 0);
+}
+
+TEST(ServedLoadTest, AProgramWithLittleMemoryDropsRowsAndStaysExact) {
+  const Network network =
+      MustCreate(RandomTightGridSpec(2, {.buses = 150, .extra_branches = 150, .oddities = false}));
+  const auto model = DcServedModel::Create(network, Budget()).value();
+  const auto roomy = model->NewDcEvaluator(Budget());
+  const auto cramped = model->NewDcEvaluator(Budget().WithMemory(1'500'000));
+  Random random(1);
+  for (int trial = 0; trial < 20; ++trial) {
+    const GridState state = RandomState(network, random, 0.02);
+    EXPECT_NEAR(cramped->Shortfall(state, kAllLoad), roomy->Shortfall(state, kAllLoad), kClose);
+  }
+  EXPECT_EQ(cramped->whole_programs(), 0);
+}
+
+TEST(ServedLoadTest, WhatADispatchServesAfterEachFailureCanBeServed) {
+  int failures = 0;
+  int shown = 0;
+  for (int seed = 0; seed < 40 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    const GridMix mix{.buses = 16, .extra_branches = 4 + seed / 3, .oddities = seed % 2 == 0};
+    NetworkSpec spec = seed % 4 == 3 ? RandomTightGridSpec(seed, mix) : RandomDcGridSpec(seed, mix);
+    AddGridGroups(spec, seed);
+    const Network network = MustCreate(spec);
+    const auto model = DcServedModel::Create(network, Budget()).value();
+    std::vector<GridState> each;
+    for (int e = 0; e < network.num_edges(); ++e) each.push_back({.edges_out = {EdgeId(e)}});
+    for (const Group& group : network.groups()) each.emplace_back().TakeOut(group);
+    const GridState before = seed % 3 == 0 ? each[seed / 3] : GridState();
+    const internal::FailureEffects grid(
+        *model, before,
+        model->NewDcEvaluator(Budget())->FindBase(before, 0.97 * model->intact(), 10), Budget());
+    std::vector<internal::FailureEffect> effects(each.size());
+    for (size_t i = 0; i < each.size(); ++i) effects[i] = grid.Classify(each[i]);
+    const std::vector<double> served = ServedAfterEach(grid, effects, Budget());
+    for (size_t i = 0; i < each.size(); ++i) {
+      ++failures;
+      if (served[i] < 0) continue;
+      ++shown;
+      each[i].TakeOut({before.edges_out});
+      EXPECT_FALSE(served[i] > OracleServed(network, each[i], Physics::kDc) + kClose) << i;
+    }
+  }
+  EXPECT_GT(shown, failures / 3);
 }
 
 TEST(ServedLoadTest, TheProofRefusesEachKindOfFault) {

@@ -27,6 +27,7 @@ DcEvaluator::DcEvaluator(const Network& network, const DcSystem& system, const D
       budget_(budget),
       sizes_(network),
       grid_(system, budget),
+      relief_(system, grid_),
       redispatch_(system, grid_, budget) {}
 
 // Sets the limits, and a balanced dispatch near the base. A load keeps its share.
@@ -77,7 +78,8 @@ double DcEvaluator::Finish() {
     const double tolerance = FlowTolerance(sizes_.all_load());
     const double target = std::min(demand_, balance_.bound());
     if (balance_.balanced() && balance_.served() >= target - tolerance &&
-        (WorstExcess(flows_, limits_.ratings) <= tolerance || FitsScaledDown())) {
+        (WorstExcess(flows_, limits_.ratings) <= tolerance || FitsScaledDown() ||
+         relief_.Clear(limits_, balance_.served() - target, tolerance, power_, flows_))) {
       return target;
     }
     ++programs_;

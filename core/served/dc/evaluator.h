@@ -2,7 +2,8 @@
 //
 // Method: any dispatch that fits, and serves all that the islands could, settles a state. So it
 //         first tries a base dispatch that keeps away from the ratings, balanced again for the
-//         state. Only if that overloads a branch does a linear program start, from that dispatch.
+//         state. If that overloads a branch, and a few large moves do not clear it, a linear
+//         program starts from that dispatch.
 // Cost:   without a program, a sparse solve for each lost branch that is not remembered, and one
 //         more if any power moves.
 #pragma once
@@ -16,6 +17,7 @@
 #include "core/served/dc/balance.h"
 #include "core/served/dc/outage_flows.h"
 #include "core/served/dc/redispatch.h"
+#include "core/served/dc/relief.h"
 #include "core/served/dc/system.h"
 #include "core/served/edge_sizes.h"
 #include "core/served/served_load.h"
@@ -73,6 +75,7 @@ class DcEvaluator final : public ServedLoad {
   EdgeSizes sizes_;
   OutageFlows grid_;
   IslandBalance balance_;
+  Relief relief_;
   Redispatch redispatch_;
   int64_t programs_ = 0;
   int64_t whole_programs_ = 0;

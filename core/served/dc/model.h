@@ -22,6 +22,7 @@ class DcServedModel final : public ServedModel {
     return std::make_unique<DcEvaluator>(network(), *system_, home_, budget);
   }
   const DcSystem& system() const { return *system_; }
+  const DcBase& home() const { return home_; }
 
  private:
   DcServedModel(const Network& network, std::unique_ptr<const DcSystem> system);

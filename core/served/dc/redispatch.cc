@@ -60,7 +60,8 @@ void Redispatch::Start(const DcLimits& limits, bool all_load) {
       costs[Rise(i)] = cost - worth;
       costs[Fall(i)] = cost + worth;
     }
-    blank.emplace(std::move(costs), budget_);
+    // full() reckons with a cut and factors behind each entry, which these rows lack.
+    blank.emplace(std::move(costs), budget_.WithMemory(budget_.memory_bytes() / 2 * 3));
   }
   program_ = blank;  // An assignment keeps the memory of the columns.
   room_.resize(missing());
@@ -136,6 +137,20 @@ bool Redispatch::AddOverloaded(const DcLimits& limits, const std::vector<double>
   return count > 0;
 }
 
+// Requires that the cost has risen since the last time, or the same rows could come and go for
+// ever.
+void Redispatch::DropSlackRows() {
+  dropped_at_ = program_->objective() + kMoveCost;
+  std::vector<bool> slack(program_->num_variables());
+  size_t kept = 0;
+  for (int k = 0; k < std::ssize(branches_); ++k) {
+    slack[first_branch_row_ + k] = !program_->IsTight(first_branch_row_ + k);
+    if (!slack[first_branch_row_ + k]) branches_[kept++] = branches_[k];
+  }
+  branches_.resize(kept);
+  program_->RemoveRows(slack);
+}
+
 bool Redispatch::Solve(const DcLimits& limits, const IslandBalance& balance, double demand,
                        std::vector<double>& power, std::vector<double>& flows) {
   constexpr int kMostSteps = 1'000'000;
@@ -148,6 +163,7 @@ bool Redispatch::Solve(const DcLimits& limits, const IslandBalance& balance, dou
   start_ = power;
   start_flows_ = flows;
   branches_.clear();
+  dropped_at_ = -HUGE_VAL;
   Start(limits, all_load);
   AddIslands(balance);
   if (!all_load) AddDemand(demand - balance.served(), load);
@@ -156,7 +172,9 @@ bool Redispatch::Solve(const DcLimits& limits, const IslandBalance& balance, dou
   do {
     // No dispatch costs as much as the cutoff, so reaching it shows that there is none.
     const auto outcome = program_->Solve(2 * scale_ * load + 1, kMostSteps);
-    if (outcome != lp::DualSimplex::Outcome::kOptimal || program_->full()) return false;
+    if (outcome != lp::DualSimplex::Outcome::kOptimal) return false;
+    if (program_->full() && program_->objective() > dropped_at_) DropSlackRows();
+    if (program_->full()) return false;
     for (const int i : movable_) {
       power[i] = start_[i] + (program_->value(Rise(i)) - program_->value(Fall(i))) * (1 / scale_);
     }

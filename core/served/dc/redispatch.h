@@ -57,6 +57,7 @@ class Redispatch {
   void AddDemand(double beyond, double reach);
   bool AddOverloaded(const DcLimits& limits, const std::vector<double>& flows, double tolerance);
   void AddBranch(int branch, double rating);
+  void DropSlackRows();
   void ReadPrices();
 
   const DcSystem& system_;
@@ -74,6 +75,7 @@ class Redispatch {
   std::vector<int> island_rows_;  // -1 where nothing can move.
   int first_branch_row_ = 0;
   std::vector<int> branches_;  // Those that have a row.
+  double dropped_at_ = 0;      // A little over the cost at which slack rows last went.
   std::vector<int> overloaded_;
   std::vector<double> by_bus_;
   std::vector<double> island_prices_;
