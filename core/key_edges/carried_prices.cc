@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <optional>
 #include <utility>
 
 #include "core/flow/residual.h"
@@ -22,25 +23,39 @@ bool ServesAllLoads(const FlowProblem& problem) {
   });
 }
 
-// Whether the flow falls by just the loads that it lists, so that all others are still served, and
-// those loads' links weigh nothing.
-bool LosesJustItsLoads(const FlowProblem& problem, const EdgeLoss& loss) {
-  const FlowGraph& graph = problem.graph;
-  const CutOffLoads& cut_off = loss.cut_off;
-  if (cut_off.total == 0 || cut_off.total != problem.demand - loss.flow_after ||
-      cut_off.count > CutOffLoads::kMostListed) {
-    return false;
-  }
-  // A load that no generator reaches may still be reached by a negative load.
-  Residual rest(graph);
+// The one link of an element that carries flow, if that is all that its loss costs and cuts off.
+std::optional<int> FeederOf(const FlowProblem& problem, const EdgeLoss& loss) {
   const int element = Index(loss.edge);
+  const Amount lost = problem.demand - loss.flow_after;
+  if (lost == 0 || loss.cut_off.total != lost || CarriedBy(problem, element) != lost) {
+    return std::nullopt;
+  }
+  for (const int link : LinksOf(problem.graph, element)) {
+    if (std::abs(problem.flow[link]) == lost) return link;
+  }
+  return std::nullopt;
+}
+
+// The weight of the flow over `feeder` and beyond it. Nullopt unless all that it feeds is cut off
+// with `element`: a load that no generator reaches may still be reached by a negative load.
+std::optional<double> WeightBeyond(const FlowProblem& problem, int element, int feeder) {
+  const FlowGraph& graph = problem.graph;
+  Residual rest(graph);
   for (const int link : LinksOf(graph, element)) rest.SetLink(link, 0);
   const std::vector<bool> reached = rest.ReachableFrom(problem.source);
-  return std::ranges::all_of(cut_off.largest, [&](EdgeId id) {
-    const Link& load = graph.link(Index(id));
-    return load.head == problem.sink && !reached[load.tail] && load.weight == 0 &&
-           graph.groups_of(Index(id)).empty();
-  });
+  const auto is_beyond = [&](int link) {
+    return !reached[problem.flow[link] > 0 ? graph.link(link).tail : graph.link(link).head];
+  };
+  if (is_beyond(feeder)) return std::nullopt;
+  LinkFlow beyond(graph.num_links());
+  Amount served = 0;
+  for (int link = 0; link < graph.num_links(); ++link) {
+    if (link != feeder && !is_beyond(link)) continue;
+    beyond[link] = problem.flow[link];
+    if (graph.link(link).head == problem.sink) served += beyond[link];
+  }
+  if (served != std::abs(problem.flow[feeder])) return std::nullopt;
+  return graph.WeightOf(beyond);
 }
 
 }  // namespace
@@ -48,17 +63,17 @@ bool LosesJustItsLoads(const FlowProblem& problem, const EdgeLoss& loss) {
 CarriedPrices::CarriedPrices(const FlowProblem& problem, std::span<const EdgeLoss> losses)
     : weight_(2 * problem.graph.WeightOf(problem.flow)) {
   if (weight_ == 0 || !ServesAllLoads(problem)) return;
-  absl::flat_hash_map<EdgeId, int> link_of_load;
   for (const EdgeLoss& loss : losses.first(std::min(losses.size(), kMostLossesWithStandIns))) {
-    if (!LosesJustItsLoads(problem, loss)) continue;
-    for (const EdgeId id : loss.cut_off.largest) {
-      const int next = problem.graph.num_links() + static_cast<int>(stand_ins_.size());
-      const auto [entry, is_new] = link_of_load.try_emplace(id, next);
-      needed_[loss.edge].push_back(entry->second);
-      const Link& load = problem.graph.link(Index(id));
-      if (is_new)
-        stand_ins_.push_back({problem.source, load.tail, load.capacity, false, {}, weight_});
-    }
+    const std::optional<int> feeder = FeederOf(problem, loss);
+    const std::optional<double> beyond =
+        feeder ? WeightBeyond(problem, Index(loss.edge), *feeder) : std::nullopt;
+    if (!beyond) continue;
+    const Amount amount = problem.flow[*feeder];
+    const Link& link = problem.graph.link(*feeder);
+    const int start = amount > 0 ? link.tail : link.head;
+    if (start == problem.source) continue;
+    needed_[loss.edge] = {problem.graph.num_links() + static_cast<int>(stand_ins_.size()), *beyond};
+    stand_ins_.push_back({problem.source, start, std::abs(amount), false, {}, weight_});
   }
 }
 
@@ -82,8 +97,8 @@ double CarriedPrices::Bound(const FlowProblem& problem, const LinkPrices& prices
       bound = std::max(bound, prices.base + prices.if_unused[link]);
     }
   } else if (const auto entry = needed_.find(loss.edge); entry != needed_.end()) {
-    bound = prices.base;
-    for (const int link : entry->second) bound += prices.if_used[link] - weight_ * (1 + 1e-12);
+    const auto [link, beyond] = entry->second;
+    bound = prices.base + prices.if_used[link] - (weight_ + beyond) * (1 + 1e-12);
   }
   return std::max(bound, 0.0);
 }

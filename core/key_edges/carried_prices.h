@@ -2,12 +2,14 @@
 // no time for a search each.
 //
 // A loss that keeps the flow only forbids a link, and the prices say what that costs at least. For
-// one that cuts off loads, the search gets a stand-in for each such load: an arc from the source,
-// too heavy to be used. Any flow after the loss, plus those stand-ins, is a flow of the intact
-// demand, so its weight follows from what the prices ask for them.
+// one that cuts off loads, the search gets a stand-in: an arc from the source to where the lost
+// link starts, too heavy to be used. Any flow after the loss, plus the stand-in and the intact flow
+// from there on, is a flow of the intact demand. So its weight follows from what the prices ask for
+// the stand-in.
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -32,7 +34,8 @@ class CarriedPrices {
  private:
   double weight_;  // Of each stand-in.
   std::vector<Link> stand_ins_;
-  absl::flat_hash_map<EdgeId, std::vector<int>> needed_;  // By lost edge, the stand-ins' links.
+  // By lost edge: its stand-in's link, and the weight of the intact flow from there on.
+  absl::flat_hash_map<EdgeId, std::pair<int, double>> needed_;
 };
 
 }  // namespace sureflow::internal
