@@ -107,6 +107,15 @@ bool internal::IsSpanning(const ArcModel& model) {
   return 5 * (terminals - 2) > model.num_nodes();
 }
 
+LinkFlow ArcModel::ToArcFlow(const LinkFlow& link_flow) const {
+  LinkFlow flow(num_arcs());
+  for (int arc = 0; arc < first_toll; ++arc) {
+    const Amount amount = link_flow[LinkOf(origin[arc])];
+    flow[arc] = std::max<Amount>(0, IsBackward(origin[arc]) ? -amount : amount);
+  }
+  return flow;
+}
+
 LinkFlow ArcModel::ToLinkFlow(const LinkFlow& arc_flow, int num_links) const {
   LinkFlow flow(num_links);
   for (int arc = 0; arc < first_toll; ++arc) {

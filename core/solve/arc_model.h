@@ -26,6 +26,8 @@ struct ArcModel {
   ArcModel Without(const std::vector<bool>& marked) const;
   // An amount per arc, restated on the `num_links` links that the model was made from.
   LinkFlow ToLinkFlow(const LinkFlow& arc_flow, int num_links) const;
+  // The other way round, for a flow without cycles.
+  LinkFlow ToArcFlow(const LinkFlow& link_flow) const;
 
   // One directed link for each way that a link can be used. Its capacity is no more than can reach
   // its tail or leave its head.

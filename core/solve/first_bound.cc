@@ -67,10 +67,11 @@ double BoundAtTheHub(const ArcModel& model) {
 }  // namespace
 
 FirstBound FindFirstBound(const ArcModel& model, Improver& improver, std::optional<double> heavy,
-                          const Budget& budget) {
+                          bool settle, const Budget& budget) {
   std::vector<double> weights;
   for (const Link& arc : model.graph.links()) weights.push_back(arc.weight);
   FirstBound first{.bound = std::max(BoundAtTheHub(model), improver.LinearBound(weights))};
+  if (settle && !budget.Expired()) improver.Settle();
   if (budget.Expired()) return first;
   AscentOptions options = LocalAscent(model);
   options.weights = heavy ? Chargeable(model, improver.potentials(), *heavy) : weights;

@@ -17,8 +17,9 @@ struct FirstBound {
 };
 
 // `heavy` is the weight above which an arc is heavy, if any is. Leaves `improver` at that flow.
+// With `settle`, pivots improve the first minimum-cost flow before anything else.
 FirstBound FindFirstBound(const ArcModel& model, Improver& improver, std::optional<double> heavy,
-                          const Budget& budget);
+                          bool settle, const Budget& budget);
 
 // Where terminals are few, replaces the ascent by one whose sets may grow without limit.
 void AscendFurther(const ArcModel& model, FirstBound& first, const Budget& budget);

@@ -16,8 +16,8 @@ namespace sureflow {
 namespace {
 
 constexpr int kFirstScalings = 2;  // Higher: a better first flow, and later.
-// From here on, the first minimum-cost flow is worth a quicker flow before it, settled by pivots.
-constexpr int kLinksForMeritOrder = 6000;
+// From here on, the first minimum-cost flow is worth a quicker flow to start from.
+constexpr int kLinksForMeritOrder = 1000;
 // From these sizes on, a part gets a soft root: a grid or a huge part at once, and any other if
 // branch and cut has left such a gap after so much work. Lower: better bounds early, and slower
 // proofs.
@@ -80,29 +80,28 @@ void PartSearch::Start() {
     bound_ = incumbent_.weight();
     return;
   }
+  std::optional<LinkFlow> in_order;
   if (graph_.num_links() >= kLinksForMeritOrder) {
-    if (const auto flow = internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_)) {
-      incumbent_.Offer(*flow);
-    }
+    in_order = internal::FlowInMeritOrder(graph_, incumbent_.flow(), budget_);
   }
+  if (in_order) incumbent_.Offer(*in_order);
   model_.emplace(graph_, incumbent_.flow());
   improvers_[0] = std::make_unique<Improver>(graph_, *model_, incumbent_, 0, budget_);
   Improver& improver = *improvers_[0];
   const std::optional<double> heavy = internal::HeavyWeight(graph_, incumbent_.flow());
   const bool grid = heavy && improver.spanning();
-  if (grid && graph_.num_links() >= kLinksForMeritOrder && !budget_.Expired()) improver.Settle();
-  internal::FirstBound first = internal::FindFirstBound(*model_, improver, heavy, budget_);
+  const bool large = graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft);
+  if (in_order && !budget_.Expired()) improver.StartFromIncumbent();
+  internal::FirstBound first =
+      internal::FindFirstBound(*model_, improver, heavy, grid && large, budget_);
   bound_ = first.bound;
   if (proved() || budget_.Expired()) return;
   const std::vector<double> potentials = improver.potentials();
-  if (graph_.num_links() >= (grid ? kGridLinksForSoft : kLinksForSoft) &&
-      internal::SoftRoot::Fits(*model_, budget_)) {
+  if (large && internal::SoftRoot::Fits(*model_, budget_)) {
     soft_start_ = first.ascent;
   }
   if (soft_start_ && grid) {
-    const CheapestFlow cheapest = improver.cheapest();
-    improver.Settle();
-    if (budget_.Expired()) return;
+    const CheapestFlow cheapest = improver.cheapest();  // Counting moves it.
     count_ = internal::CountHeavyArcs(*model_, improver, *heavy);
     if (!budget_.Expired()) StartSoftRoot(cheapest);
     return;

@@ -35,10 +35,9 @@ constexpr double kGainForNewTree = 0.1;
 
 Point PointOf(const ArcModel& model, const LinkFlow& flow, bool has_flows) {
   Point point{.has_flows = has_flows};
+  const LinkFlow amounts = model.ToArcFlow(flow);
   for (int arc = 0; arc < model.first_toll; ++arc) {
-    const int origin = model.origin[arc];
-    const Amount amount =
-        std::max<Amount>(0, IsBackward(origin) ? -flow[LinkOf(origin)] : flow[LinkOf(origin)]);
+    const Amount amount = amounts[arc];
     point.y.push_back(amount > 0 || model.arc(arc).weight == 0 ? 1 : 0);
     const double fill = static_cast<double>(amount) / static_cast<double>(model.arc(arc).capacity);
     point.fill.push_back(has_flows ? std::min(fill, 1.0) : point.y.back());

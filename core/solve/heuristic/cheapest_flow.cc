@@ -1,7 +1,9 @@
 #include "core/solve/heuristic/cheapest_flow.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "core/network/scale.h"
@@ -25,6 +27,43 @@ CheapestFlow::CheapestFlow(const ArcModel& model)
     side_.push_back(0);
   }
   nodes_[root].size = root + 1;
+}
+
+// The arcs that are neither empty nor full make trees, and each of those hangs from the root by an
+// empty arc towards it. An arc that would close a cycle enters by a pivot.
+void CheapestFlow::StartFrom(const LinkFlow& amounts) {
+  const int root = model_.num_nodes();
+  nodes_.assign(root + 1, {});
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    assert(amounts[arc] <= capacity_[arc]);
+    flow_[arc] = amounts[arc];
+    side_[arc] = amounts[arc] > 0 && amounts[arc] == capacity_[arc] ? -1 : 1;
+  }
+  const auto is_loose = [&](int arc) { return side_[arc] > 0 && flow_[arc] > 0; };
+  std::vector<int> order;
+  for (int top = 0; top < root; ++top) {
+    const int artificial = model_.num_arcs() + top;
+    arcs_[artificial] = {top, root};
+    flow_[artificial] = 0;
+    if (nodes_[top].parent >= 0) continue;
+    Attach(top, root, artificial);
+    order.push_back(top);
+    for (size_t i = order.size() - 1; i < order.size(); ++i) {
+      for (const auto [step, to] : model_.graph.steps(order[i])) {
+        if (nodes_[to].parent >= 0 || !is_loose(LinkOf(step))) continue;
+        side_[LinkOf(step)] = 0;
+        Attach(to, order[i], LinkOf(step));
+        order.push_back(to);
+      }
+    }
+  }
+  for (const int node : std::views::reverse(order)) {
+    nodes_[nodes_[node].parent].size += nodes_[node].size;
+  }
+  for (int arc = 0; arc < model_.num_arcs(); ++arc) {
+    if (is_loose(arc)) Pivot(arc);
+  }
+  work_ += 10 * int64_t{model_.num_arcs()};
 }
 
 void CheapestFlow::Attach(int node, int parent, int arc) {
@@ -118,7 +157,7 @@ void CheapestFlow::Pivot(int entering) {
   const auto gains = [&](int node, bool up) {
     return (arcs_[nodes_[node].arc].tail == node) == up;
   };
-  Amount amount = capacity_[entering];
+  Amount amount = fills ? capacity_[entering] - flow_[entering] : flow_[entering];
   int blocked = -1;  // The node under the leaving arc: the last one to block, from the apex on.
   bool blocked_going_up = false;
   for (const bool up : {false, true}) {
@@ -181,10 +220,12 @@ std::optional<LinkFlow> CheapestFlow::Solve(const std::vector<double>& costs,
     Pivot(entering);
   }
   Relabel();
-  const auto artificial = flow_.begin() + model_.num_arcs();
-  if (std::any_of(artificial, flow_.end(), [](Amount amount) { return amount != 0; }))
-    return std::nullopt;
-  return Amounts();
+  return balanced() ? std::optional(Amounts()) : std::nullopt;
+}
+
+bool CheapestFlow::balanced() const {
+  return std::all_of(flow_.begin() + model_.num_arcs(), flow_.end(),
+                     [](Amount artificial) { return artificial == 0; });
 }
 
 std::vector<int> CheapestFlow::Tree() const {

@@ -21,6 +21,10 @@ class CheapestFlow {
  public:
   explicit CheapestFlow(const ArcModel& model);
 
+  // Before the first Solve: starts from a flow with the model's balances, and within its
+  // capacities.
+  void StartFrom(const LinkFlow& amounts);
+
   // The amount on each arc, for a cost per unit on each. Nullopt if the budget ends.
   std::optional<LinkFlow> Solve(const std::vector<double>& costs, const Budget& budget);
 
@@ -28,6 +32,8 @@ class CheapestFlow {
   double Bound() const { return std::max(0.0, SignedBound()); }
   double SignedBound() const;  // For costs of either sign.
   LinkFlow Amounts() const { return {flow_.begin(), flow_.begin() + model_.num_arcs()}; }
+  // Whether those amounts are a flow, as they may be after a Solve that was cut short.
+  bool balanced() const;
   const std::vector<double>& potentials() const { return potential_; }
   // After Solve: by node, the arc to its parent in the last tree, or -1.
   std::vector<int> Tree() const;

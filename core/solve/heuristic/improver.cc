@@ -36,15 +36,22 @@ Improver::Improver(const FlowGraph& graph, const ArcModel& model, Incumbent& inc
   if (internal::IsSpanning(model)) pivots_.emplace(graph, seed);
 }
 
+void Improver::StartFromIncumbent() {
+  LinkFlow flow = incumbent_.flow();
+  CancelCycles(graph_, flow);
+  cheapest_.StartFrom(model_.ToArcFlow(flow));
+}
+
 double Improver::LinearBound(const std::vector<double>& weights) {
   std::vector<double> costs;
   for (int arc = 0; arc < model_.num_arcs(); ++arc) {
     costs.push_back(weights[arc] / static_cast<double>(model_.arc(arc).capacity));
   }
-  const std::optional<LinkFlow> amounts = cheapest_.Solve(costs, budget_);
-  if (!amounts) return 0;
-  incumbent_.Offer(model_.ToLinkFlow(*amounts, graph_.num_links()));
-  return cheapest_.Bound();
+  const bool solved = cheapest_.Solve(costs, budget_).has_value();
+  if (cheapest_.balanced()) {
+    incumbent_.Offer(model_.ToLinkFlow(cheapest_.Amounts(), graph_.num_links()));
+  }
+  return solved ? cheapest_.Bound() : 0;
 }
 
 LinkFlow Improver::Round(const std::vector<double>& hint, int rounds, double noise) {

@@ -25,6 +25,8 @@ class Improver {
     return cheapest_.work() + search_.work() + (pivots_ ? pivots_->work() : 0) + work_;
   }
 
+  // Before the first linear bound: has it start from the incumbent.
+  void StartFromIncumbent();
   // A proved lower bound on the sum of `weights`, one per arc, over the arcs that any flow uses.
   double LinearBound(const std::vector<double>& weights);
 

@@ -24,7 +24,7 @@ SoftBounds RunSoftRoot(const FlowProblem& problem, int turns) {
   Incumbent incumbent(problem.graph, problem.flow);
   Improver improver(problem.graph, model, incumbent, 0, Budget());
   const std::optional<double> heavy = internal::HeavyWeight(problem.graph, problem.flow);
-  internal::FirstBound first = internal::FindFirstBound(model, improver, heavy, Budget());
+  internal::FirstBound first = internal::FindFirstBound(model, improver, heavy, false, Budget());
   const CheapestFlow cheapest = improver.cheapest();
   internal::SoftRoot root(model, cheapest, std::move(first.ascent),
                           heavy ? internal::CountHeavyArcs(model, improver, *heavy) : std::nullopt,
