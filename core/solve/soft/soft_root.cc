@@ -15,8 +15,11 @@ namespace {
 constexpr int kFirstPasses = 60;
 constexpr int kMorePasses = 2;
 constexpr int kFirstRounds = 2;  // Before the first bound. The first has only the ascent's cuts.
-// For a round's search. Higher: fewer rounds, each of them slower.
-constexpr int kSoftSearchPerArc = 1000;
+// For a round's search: this much, within these limits for each arc. Higher: fewer rounds, each of
+// them slower.
+constexpr int64_t kSoftSearch = 8'000'000;
+constexpr int64_t kLeastSearchPerArc = 300;
+constexpr int64_t kMostSearchPerArc = 1000;
 constexpr double kRuleViolation = 0.02;  // Lower: rules are added for the point's noise.
 // Both as shares of the gap: how well the count is priced, and the least gain in the last third of
 // the rounds. Lower: a better bound, and later.
@@ -82,9 +85,10 @@ void SoftRoot::AddCuts() {
   for (const PricedCut& priced : cuts_) {
     if (!priced.cut->shore.nodes.empty()) tight.push_back(&priced.cut->shore);
   }
+  const int64_t search = std::clamp(kSoftSearch, kLeastSearchPerArc * model_.num_arcs(),
+                                    kMostSearchPerArc * model_.num_arcs());
   std::vector<Cut> found =
-      separator_.Separate(point, std::move(tight), 20 + model_.num_nodes() / 2,
-                          kSoftSearchPerArc * int64_t{model_.num_arcs()}, false);
+      separator_.Separate(point, std::move(tight), 20 + model_.num_nodes() / 2, search, false);
   if (budget_.Expired()) return;
   std::erase_if(found, [&](const Cut& cut) { return !relaxation_.CanPrice(cut); });
   cuts_found_ += std::ssize(found);
