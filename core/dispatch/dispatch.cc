@@ -13,8 +13,8 @@ namespace sureflow {
 namespace internal {
 namespace {
 
-// The check takes at most about this many screens' time.
-constexpr double kScreensPerCheck = 4;
+// The check takes at most about this many times as long as a solve for each outage.
+constexpr double kPreparingsPerCheck = 5;
 // Of the time that is left, what the search keeps for moving the fewest MW.
 constexpr double kPolishShare = 0.08;
 
@@ -101,8 +101,11 @@ class DispatchJob {
     SUREFLOW_ASSIGN_OR_RETURN(const WeighedOutages outages,
                               WeighOutages(network_, grid_, options_, answer_.warnings));
     const GridTopology topology(grid_);
+    const Stopwatch preparing;
     Security security(factors_, topology, outages.events, options_.emergency_ratings, budget);
     if (budget.Expired()) return OutOfBudget(budget, "preparing the outages");
+    const double check_seconds =
+        kPreparingsPerCheck * preparing.Seconds() + 2e-7 * grid_.num_branches();
     for (int event = 0; event < security.num_events(); ++event) {
       if (security.kind(event) != Security::Kind::kOpen) fixed_weight_ += outages.weights[event];
     }
@@ -114,11 +117,7 @@ class DispatchJob {
 
     DispatchSearch search(*first.program, *first.controls, security, outages.weights,
                           [this](double weight, double bound) { return Hear(weight, bound); });
-    const Stopwatch screening;
-    if (!search.Start(budget.WithThreads(1)))
-      return OutOfBudget(budget, "screening a first dispatch");
-    const double check_seconds =
-        kScreensPerCheck * screening.Seconds() + 2e-7 * grid_.num_branches();
+    if (!search.Start(budget)) return OutOfBudget(budget, "screening a first dispatch");
     // The check may end a little late, since no answer at all is worse.
     if (check_seconds > 3 * budget.SecondsLeft() + 0.05) {
       return OutOfBudget(budget.WithinSeconds(0), "checking a first dispatch");

@@ -1,6 +1,7 @@
 #include "core/dispatch/security.h"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <numeric>
@@ -8,6 +9,7 @@
 #include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
 #include "core/base/sorted.h"
+#include "core/dispatch/mild_outages.h"
 
 namespace sureflow::internal {
 namespace {
@@ -32,7 +34,7 @@ Security::Security(const DcFactors& factors, const GridTopology& topology,
   for (const DcGrid::Branch& branch : grid_.branches) {
     ratings_after_.push_back(emergency_ratings ? branch.emergency_rating : branch.rating);
   }
-  watched_ = WatchedBranches(factors, ratings_after_, ratings_after_);
+  watched_ = WatchedBranches(factors, std::vector(ratings_after_.size(), 0.0), ratings_after_);
   lanes_.emplace_back(factors);
   BudgetPoll poll(budget, 16);
   for (int e = 0; e < num_events() && !poll.Expired(); ++e) Classify(events[e], outages_[e]);
@@ -80,32 +82,43 @@ void Security::Classify(const OutageEvent& event, Outage& outage) const {
 }
 
 void Security::Compensate(const Budget& budget) {
-  FlowLanes& lanes = lanes_[0];
   std::vector<Outage*> batch;
   int used = 0;
-  const auto flush = [&] {
-    lanes.Solve();
-    int first = 0;
-    for (Outage* outage : batch) {
-      const auto response = [&](int r, int c) {
-        return lanes.Change(first + c, outage->meshed[r]);
-      };
-      outage->refactored = !outage->compensation.Factor(factors_, outage->meshed, response);
-      first += static_cast<int>(outage->meshed.size());
-    }
-    batch.clear();
-    used = 0;
-  };
   for (Outage& outage : outages_) {
     if (outage.kind != Kind::kOpen || outage.refactored) continue;
     if (used + outage.meshed.size() > kFlowLanes) {
-      flush();
+      CompensateBatch(batch);
+      batch.clear();
+      used = 0;
       if (budget.Expired()) return;
     }
-    for (const int branch : outage.meshed) lanes.Shift(used++, branch, 1);
+    for (const int branch : outage.meshed) lanes_[0].Shift(used++, branch, 1);
     batch.push_back(&outage);
   }
-  flush();
+  CompensateBatch(batch);
+}
+
+// The lanes hold a shift on each of the outages' meshed branches.
+void Security::CompensateBatch(std::span<Outage* const> batch) {
+  FlowLanes& lanes = lanes_[0];
+  lanes.Solve();
+  std::array<Outage*, kFlowLanes> singles = {};
+  LaneValues reaches;
+  reaches.fill(HUGE_VAL);
+  int first = 0;
+  for (Outage* outage : batch) {
+    const auto response = [&](int r, int c) { return lanes.Change(first + c, outage->meshed[r]); };
+    outage->refactored = !outage->compensation.Factor(factors_, outage->meshed, response);
+    if (outage->meshed.size() == 1) {
+      singles[first] = outage;
+      reaches[first] = 0;
+    }
+    first += static_cast<int>(outage->meshed.size());
+  }
+  lanes.ForEachBeyond(watched_, reaches, [&](const WatchedBranch& line, int lane) {
+    if (line.branch == singles[lane]->meshed[0]) return;
+    singles[lane]->reach = reaches[lane] = std::abs(lanes.Change(lane, line.branch)) / line.limit;
+  });
 }
 
 absl::StatusOr<DcFactors> Security::FactorsAfter(const Outage& outage) const {
@@ -178,13 +191,27 @@ std::optional<std::vector<Violation>> Security::Screen(std::span<const int> even
   for (WatchedBranch& line : watched_) line.flow = flows[line.branch];
   std::vector<int> quick;
   std::vector<int> slow;
-  for (const int event : events) (outages_[event].refactored ? slow : quick).push_back(event);
+  std::vector<SingleOutage> singles;
+  for (const int event : events) {
+    const Outage& outage = outages_[event];
+    if (outage.refactored || outage.meshed.size() != 1) {
+      (outage.refactored ? slow : quick).push_back(event);
+      continue;
+    }
+    double shift = -flows[outage.meshed[0]];
+    outage.compensation.Solve({&shift, 1});
+    singles.push_back({event, outage.meshed[0], shift, std::abs(shift) * outage.reach});
+  }
+  std::vector<Violation> mild;
+  ScreenMildOutages(factors_, watched_, margin, lanes_[0], singles, mild);
+  for (const SingleOutage& single : singles) quick.push_back(single.event);
   const int batches = static_cast<int>((quick.size() + kFlowLanes - 1) / kFlowLanes);
-  const double work = static_cast<double>(events.size()) * grid_.num_branches();
+  const double work = static_cast<double>(quick.size() + slow.size()) * grid_.num_branches();
   const int threads =
       static_cast<int>(std::min<double>(budget.threads(), 1 + work / kWorkPerThread));
   while (std::ssize(lanes_) < threads) lanes_.emplace_back(factors_);
   std::vector<std::vector<Violation>> found(threads);
+  found[0] = std::move(mild);
   std::atomic<bool> expired = false;
   ParallelFor(batches + static_cast<int>(slow.size()), threads, [&](int item, int worker) {
     if (expired || ((item % 8 == 7 || item >= batches) && budget.Expired())) {

@@ -72,10 +72,13 @@ class Security {
     GridOutage::List meshed;
     Compensation compensation;
     bool refactored = false;  // The compensation does not apply.
+    // With one meshed branch: the largest share of another's rating that a shift of 1 moves.
+    double reach = 0;
   };
 
   void Classify(const OutageEvent& event, Outage& outage) const;
   void Compensate(const Budget& budget);
+  void CompensateBatch(std::span<Outage* const> batch);
   absl::StatusOr<DcFactors> FactorsAfter(const Outage& outage) const;
   Violation ScreenAfresh(int event, std::span<const double> injections) const;
   void ScreenBatch(std::span<const int> events, std::span<const double> flows, double margin,
