@@ -1,6 +1,7 @@
 #include "core/key_edges/equivalent_links.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -77,6 +78,41 @@ std::vector<int> EquivalentLinks(const FlowProblem& problem) {
   for (int link = 0; link < problem.graph.num_links(); ++link) {
     representative[link] = sets.Find(link);
   }
+  return representative;
+}
+
+// In a graph whose capacities number the kinds of edge that behave alike.
+std::vector<int> internal::EquivalentDcEdges(const Network& network, const DcGrid& grid) {
+  const int source = Index(network.sources()[0]);
+  const int sink = Index(network.sinks()[0]);
+  std::map<std::tuple<DcGrid::Part, double, double, int>, Amount> kinds;
+  std::vector<Link> links;
+  std::vector<int> anchored;  // Buses at which power may go round without any load.
+  for (int e = 0; e < network.num_edges(); ++e) {
+    const Edge& edge = network.edges()[e];
+    const EdgeSpec& stated = network.spec().edges[e];
+    const auto [part, index] = grid.place(EdgeId{e});
+    const bool is_branch = part == DcGrid::Part::kBranch;
+    links.push_back(
+        {Index(edge.from), Index(edge.to), 0, is_branch || !edge.directed, edge.chance});
+    if (part == DcGrid::Part::kAbsent || (!is_branch && *stated.capacity == 0)) continue;
+    const bool shifts = is_branch && grid.branches[index].shift != 0;
+    if (shifts) anchored.insert(anchored.end(), {Index(edge.from), Index(edge.to)});
+    const std::tuple kind(part, is_branch ? grid.branches[index].rating : *stated.capacity,
+                          is_branch ? grid.branches[index].reactance : 0,
+                          shifts || !stated.states.empty() ? e : -1);
+    links.back().capacity = kinds.try_emplace(kind, kinds.size() + 1).first->second;
+  }
+  // Two more links keep a bus from being a dead end, or the middle of a chain.
+  for (const int bus : anchored) links.insert(links.end(), 2, {bus, sink, std::ssize(kinds) + 1});
+  std::vector<LinkGroup> groups;
+  for (const Group& group : network.groups()) {
+    LinkGroup& members = groups.emplace_back();
+    for (const EdgeId edge : group.edges) members.links.push_back(Index(edge));
+  }
+  std::vector<int> representative = EquivalentLinks(
+      {FlowGraph(network.num_nodes(), std::move(links), std::move(groups)), source, sink});
+  representative.resize(network.num_edges());
   return representative;
 }
 

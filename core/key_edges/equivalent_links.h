@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/dc/grid.h"
 #include "core/flow/flow_problem.h"
 
 namespace sureflow {
@@ -14,5 +15,12 @@ namespace sureflow {
 //
 // Cost: O(n + m log m).
 std::vector<int> EquivalentLinks(const FlowProblem& problem);
+
+namespace internal {
+
+// The same per edge under DC, where parallel branches must also have one reactance.
+std::vector<int> EquivalentDcEdges(const Network& network, const DcGrid& grid);
+
+}  // namespace internal
 
 }  // namespace sureflow

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/key_edges/equivalent_links.h"
 #include "core/key_edges/key_edges.h"
 #include "core/served/test_support.h"
 #include "core/testing/brute_force.h"
@@ -138,6 +139,39 @@ TEST(GridKeyEdgesTest, TheTopUnderDcHasTheLowestFlowsOfAll) {
       EXPECT_NEAR(result.scale.ToValue(result.ranking[row].flow_after), flows[row], 2e-4);
     }
   }
+}
+
+TEST(GridKeyEdgesTest, EdgesThatAreEquivalentUnderDcLeaveTheSameDistribution) {
+  int pairs = 0;
+  for (int seed = 0; seed < 40 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    NetworkSpec spec = RandomTightGridSpec(seed, {.buses = 6, .extra_branches = 1});
+    Random random(seed, 5);
+    for (EdgeSpec& edge : spec.edges) {
+      if (edge.chance->uncertain() && random.Bernoulli(0.8)) edge.chance = Chance();
+    }
+    EdgeSpec twin = spec.edges[random.Below(static_cast<int>(spec.edges.size()))];
+    twin.id = "twin";
+    if (twin.reactance && random.Bernoulli(0.3)) *twin.reactance *= 2;
+    spec.edges.push_back(twin);
+    const Network network = MustCreate(spec);
+    const auto grid = internal::DcGrid::Create(network).value();
+    const std::vector<int> representative = internal::EquivalentDcEdges(network, grid);
+    const auto mean_square = [&](int edge) {
+      const EdgeLoss loss{.edge = EdgeId(edge)};
+      double sum = 0;
+      for (const Outcome& outcome : OutcomesWithout(network, Physics::kDc, &loss)) {
+        sum += outcome.state.probability * outcome.flow * outcome.flow;
+      }
+      return sum;
+    };
+    for (int edge = 0; edge < network.num_edges(); ++edge) {
+      if (representative[edge] == edge) continue;
+      ++pairs;
+      EXPECT_FALSE(std::abs(mean_square(edge) - mean_square(representative[edge])) > 1e-5) << edge;
+    }
+  }
+  EXPECT_GT(pairs, 30);
 }
 
 TEST(GridKeyEdgesTest, TheCopperPlateAgreesWithTryingEveryState) {

@@ -7,6 +7,7 @@
 #include "core/base/status.h"
 #include "core/key_edges/capacity_auto.h"
 #include "core/key_edges/distribution_auto.h"
+#include "core/key_edges/equivalent_links.h"
 #include "core/key_edges/grid_capacity.h"
 #include "core/key_edges/published/thesis.h"
 #include "core/key_edges/refine.h"
@@ -192,7 +193,10 @@ absl::StatusOr<KeyEdgesResult> RankKeyEdges(const Network& network, const KeyEdg
                             MakeEvaluator(*study, result.model, options, flows.losses, budget));
   RefineOptions refine{options.top, options.algorithm == KeyEdgeAlgorithm::kAuto};
   refine.tolerance = options.tolerance;
-  if (study->dc() != nullptr) refine.dc_flow = result.flow;
+  if (study->dc() != nullptr) {
+    refine.dc_flow = result.flow;
+    refine.dc_equivalents = internal::EquivalentDcEdges(network, study->dc()->system().grid());
+  }
   Refined refined = Refine(study->flow_model().problem(), std::move(flows.losses), *evaluator,
                            refine, budget, progress);
   if (refined.contradicted) {

@@ -70,7 +70,9 @@ class Refiner {
     for (EdgeLoss& loss : losses_) {
       loss.after = LogReliability::Between(loss.flow_after == 0 ? 0 : -weight, 0);
     }
-    if (options_.shortcuts && !options_.dc_flow) representative_ = EquivalentLinks(problem_);
+    if (options_.shortcuts) {
+      representative_ = options_.dc_flow ? options_.dc_equivalents : EquivalentLinks(problem_);
+    }
     const int known = static_cast<int>(representative_.size());
     representative_.resize(given_up_.size());
     std::iota(representative_.begin() + known, representative_.end(), known);
@@ -123,7 +125,7 @@ class Refiner {
 
   void Update(const Budget& budget) {
     evaluator_.Screen(losses_, budget.WithShareOfTime(kScreenShare));
-    if (!options_.dc_flow) ShareBounds();
+    ShareBounds();
     for (EdgeLoss& loss : losses_) {
       contradicted_ = contradicted_ || loss.after.contradicted;
       Classify(flow_, intact_, loss);
@@ -136,18 +138,21 @@ class Refiner {
     DropRowsBeyondTop();
   }
 
-  // At the same flow, losing an edge cannot raise the reliability.
   void ShareBounds() {
+    // Except under DC, losing an edge cannot raise the reliability at the same flow.
+    const auto cannot_help = [&](const EdgeLoss& loss) {
+      return !options_.dc_flow && KeepsFlow(loss);
+    };
     constexpr double kNone = -std::numeric_limits<double>::infinity();
     std::vector<LogReliability> shared(representative_.size());
     for (const EdgeLoss& loss : losses_) {
       shared[Representative(loss)].Narrow(loss.after);
-      if (KeepsFlow(loss)) intact_.Narrow(LogReliability::Between(loss.after.proved_lower(), 0));
+      if (cannot_help(loss)) intact_.Narrow(LogReliability::Between(loss.after.proved_lower(), 0));
     }
     for (EdgeLoss& loss : losses_) {
       loss.after = shared[Representative(loss)];
       loss.tie_class = Representative(loss);
-      if (KeepsFlow(loss))
+      if (cannot_help(loss))
         loss.after.Narrow(LogReliability::Between(kNone, intact_.proved_upper()));
     }
   }

@@ -24,6 +24,7 @@ struct RefineOptions {
   // from the rule that a loss cannot raise the reliability.
   std::optional<Amount> dc_flow;
   double tolerance = 0;  // A figure whose ends differ by at most this share gets no more time.
+  std::vector<int> dc_equivalents;  // Under DC, in place of EquivalentLinks.
 };
 
 struct Refined {
