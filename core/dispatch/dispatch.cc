@@ -14,7 +14,7 @@ namespace internal {
 namespace {
 
 // The check takes at most about this many times as long as a solve for each outage.
-constexpr double kPreparingsPerCheck = 5;
+constexpr double kPreparingsPerCheck = 4.5;
 // Of the time that is left, what the search keeps for moving the fewest MW.
 constexpr double kPolishShare = 0.08;
 

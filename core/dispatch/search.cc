@@ -11,7 +11,7 @@ namespace {
 // Suspects are screened first. More of them save screens of all outages, and slow the others.
 constexpr int kSuspectsPerBranch = 8;
 // Each stage leaves this many times fewer outages for later, down to the last figure.
-constexpr size_t kStageShrink = 5;
+constexpr size_t kStageShrink = 3;
 constexpr size_t kFewestStaged = 100;
 // Branch and bound for each cover, until one that light is needed.
 constexpr int64_t kFirstNodes = 30;
