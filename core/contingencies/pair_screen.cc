@@ -60,6 +60,7 @@ void PairScreen::KeepLargest(const FailureEffects::Sweep& sweep) {
 
 void PairScreen::SetFirst(int failure) {
   first_ = failure;
+  doubted_.clear();
   const FailureEffect& first = effects_[failure];
   if (first.kind == Kind::kOther) return;
   grid_.FindVector(first, vector_);
@@ -108,7 +109,27 @@ bool PairScreen::FindSizes(const FailureEffect& second, double& a, double& b) co
   return grid_.CanTakeUp(taken[kUp], taken[kDown]);
 }
 
-bool PairScreen::Serves(int failure, double demand) const {
+// One entry of a vector, from how that branch follows each bus. NaN if it cannot be had.
+double PairScreen::EntryOf(const FailureEffect& effect, int branch) {
+  auto row = std::ranges::find(doubted_, branch, &Row::branch);
+  if (row == doubted_.end()) {
+    if (doubted_.size() == kMostDoubted) return NAN;
+    row = doubted_.insert(row, {branch});
+    grid_.factors().Sensitivities(branch, row->by_bus);
+  }
+  if (effect.kind == Kind::kPower) {
+    return grid_.taken_up(effect.way)[branch] - row->by_bus[effect.bus];
+  }
+  double entry = 0;
+  for (const auto [member, sign] : effect.members) {
+    const DcGrid::Branch& line = grid_.factors().grid().branches[member];
+    if (line.reactance == 0) return NAN;
+    entry += sign * (row->by_bus[line.from] - row->by_bus[line.to]) / line.reactance;
+  }
+  return entry;
+}
+
+bool PairScreen::Serves(int failure, double demand) {
   const FailureEffect& one = effects_[first_];
   const FailureEffect& other = effects_[failure];
   double a = 0;
@@ -128,8 +149,9 @@ bool PairScreen::Serves(int failure, double demand) const {
   const std::vector<double>& ratings = grid_.ratings();
   for (const auto& [j, change, own_share] : first.largest) {
     if (std::abs(a) * own_share + share <= 1) break;
-    const double room = ratings[j] - std::abs(flows[j]);
-    if (!(std::abs(flows[j] + a * change) + share * room <= ratings[j])) return false;
+    const double flow = flows[j] + a * change;
+    if (std::abs(flow) + share * (ratings[j] - std::abs(flows[j])) <= ratings[j]) continue;
+    if (!other.Holds(j) && !(std::abs(flow + b * EntryOf(other, j)) <= ratings[j])) return false;
   }
   for (const auto& [j, change, own_share] : second.largest) {
     if (first_most + std::abs(b) * own_share <= 1) break;

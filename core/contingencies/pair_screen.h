@@ -25,11 +25,14 @@ class PairScreen {
 
   void SetFirst(int failure);
   // True only if `demand` can be served without both the first failure and this one.
-  bool Serves(int failure, double demand) const;
+  bool Serves(int failure, double demand);
 
  private:
   // More entries dismiss more pairs, and take longer for those that the first test does not.
   static constexpr size_t kEntries = 24;
+  // Of the branches that the first leaves too full for that bound, so many get a solve of their
+  // own.
+  static constexpr size_t kMostDoubted = 16;
 
   struct Entry {
     int branch = 0;
@@ -44,6 +47,12 @@ class PairScreen {
     double rest = 0;  // The same either way, outside `largest`.
   };
 
+  struct Row {
+    int branch = 0;
+    std::vector<double> by_bus;
+  };
+
+  double EntryOf(const FailureEffect& effect, int branch);
   void KeepLargest(const FailureEffects::Sweep& sweep);
   bool FindSizes(const FailureEffect& second, double& a, double& b) const;
 
@@ -56,6 +65,7 @@ class PairScreen {
   std::vector<double> follows_bus_;         // How the flow on its branches follows each bus,
   std::array<double, 2> follows_way_ = {};  // and each way's shares.
   std::vector<double> weights_;
+  std::vector<Row> doubted_;
 };
 
 }  // namespace sureflow::internal
