@@ -116,6 +116,7 @@ void CheapestFlow::Relabel() {
 void CheapestFlow::Shift(int top, double rise) {
   // Each shift rounds. Higher: less time in Relabel, until the errors reach the tolerance.
   constexpr int kMostShifts = 1000;
+  if (rise == 0) return;  // As in StartFrom, which does not poll the budget.
   const int root = model_.num_nodes();
   if (2 * nodes_[top].size <= root) {
     ForEachBelow(top, -1, [&](int node) { potential_[node] += rise; });
