@@ -26,6 +26,11 @@ constexpr double kNegligibleSlope = 1e-12;
 constexpr double kViolated = 2e-6;  // MW; twice the simplex method's own tolerance.
 // More rows at a time save rounds, and make each step dearer.
 constexpr size_t kRowsPerRound = 12;
+// Steps through nearly parallel limits lose digits. Beyond the first of these, the values are
+// worked out afresh. Beyond the second, they would make no plan that balances.
+constexpr double kNoticeableDrift = 1e-5;  // MW.
+constexpr double kMostDrift = 2e-4;
+constexpr int kMostRecomputings = 3;  // In a row.
 constexpr int kIdleSolves = 4;
 constexpr int kStepsPerPoll = 32;
 
@@ -291,6 +296,7 @@ DispatchProgram::Outcome DispatchProgram::Solve(const Budget& budget) {
   bool strict = false;  // The slack is held to the tolerance.
   int restarts = 0;
   int steps = 0;
+  int recomputed = 0;
   const auto leave = [&](Outcome outcome) {
     if (strict) lp_->SetBounds(slack(), 0, most_slack_);
     return outcome;
@@ -301,12 +307,18 @@ DispatchProgram::Outcome DispatchProgram::Solve(const Budget& budget) {
     if (budget.Expired()) return leave(Outcome::kStopped);
     const int64_t before = lp_->steps();
     const Result result = lp_->Solve(cutoff_, kStepsPerPoll);
-    if (result == Result::kStopped) {
+    const double drift = result == Result::kOptimal ? lp_->Drift() * kUnit : 0;
+    if (drift > kNoticeableDrift && ++recomputed <= kMostRecomputings) {
+      lp_->Recompute();
+      continue;
+    }
+    if (result == Result::kStopped || drift > kMostDrift) {
       steps += kStepsPerPoll;
-      if (lp_->steps() - before > kStepsPerPoll / 2 && steps < 200 + 20 * lp_->num_variables())
+      if (drift == 0 && lp_->steps() - before > kStepsPerPoll / 2 &&
+          steps < 200 + 20 * lp_->num_variables())
         continue;
       if (budget.Expired() || ++restarts > 2) return leave(Outcome::kStopped);
-      steps = 0;
+      steps = recomputed = 0;
       Restart();
       strict = false;
       continue;
@@ -315,7 +327,7 @@ DispatchProgram::Outcome DispatchProgram::Solve(const Budget& budget) {
       FindConflict(/*proved=*/true);
       return leave(Outcome::kConflict);
     }
-    steps = 0;
+    steps = recomputed = 0;
     ReadChanges();
     const double eased = lp_->value(slack()) * kUnit;
     if (LoadViolated(eased)) continue;

@@ -202,6 +202,16 @@ void DualSimplex::Refresh(bool invert) {
   ApplyBoundChanges();
 }
 
+double DualSimplex::Drift() const {
+  double drift = 0;
+  for (const int row : now_.basis.rows()) {
+    double activity = 0;
+    Gather(RowOf(row), now_.value.data(), activity);
+    drift = std::max(drift, std::abs(activity - now_.value[row]));
+  }
+  return drift;
+}
+
 void DualSimplex::StartFrom(std::span<const int> columns, std::span<const int> rows) {
   assert(basis_size() == 0);
   change_.resize(num_variables());

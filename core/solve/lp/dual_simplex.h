@@ -73,6 +73,11 @@ class DualSimplex {
   // Requires a finite cutoff. Rows that nothing can satisfy give kCutOff.
   Outcome Solve(double cutoff, int most_steps);
 
+  // The most by which rounding has taken a tight row's value from the sum of its entries.
+  double Drift() const;
+  // Works the inverse and all values out afresh. The basis may then need another Solve.
+  void Recompute() { Refresh(true); }
+
   double value(int variable) const { return now_.value[variable]; }
   double reduced_cost(int variable) const { return now_.reduced[variable]; }  // Of a row: its dual.
   bool IsTight(int row_variable) const { return !now_.basis.IsBasic(row_variable); }

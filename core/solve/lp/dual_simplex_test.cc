@@ -167,6 +167,22 @@ TEST(DualSimplexTest, ResumesItsOwnBasisWithoutAStepAndSolvesFromAnyOther) {
   }
 }
 
+// A value keeps few digits of where it returns to from far away.
+TEST(DualSimplexTest, MeasuresItsDriftAndShedsIt) {
+  DualSimplex lp({1, 1}, Budget());
+  lp.SetBounds(0, -2e12, 2e12);
+  lp.AddRow({{0, 1}, {1, 1}}, 0.3, 0.3);
+  for (const double other : {0.0, 1e12, 0.0}) {
+    lp.SetBounds(1, other, other);
+    ASSERT_EQ(lp.Solve(1e15, 10), Outcome::kOptimal);
+  }
+  EXPECT_GT(lp.Drift(), 1e-6);
+  EXPECT_NEAR(lp.Drift(), std::abs(lp.value(0) - 0.3), 1e-15);
+  lp.Recompute();
+  EXPECT_LT(lp.Drift(), 1e-15);
+  EXPECT_NEAR(lp.value(0), 0.3, 1e-15);
+}
+
 TEST(DualSimplexTest, ProvesInfeasibilityAndReturnsFromATrial) {
   DualSimplex lp({1, 2}, Budget());
   lp.AddRow({{0, 1}, {1, 1}}, 1.5, 3);
