@@ -17,6 +17,12 @@ namespace {
 // Any two links of a chain are such a pair. Each is tried with this many of the others.
 constexpr size_t kPartnersInAChain = 8;
 
+struct CutPair {
+  Amount at_stake = 0;
+  int first = 0;
+  int second = 0;
+};
+
 // Entry r is what the nodes of ranks below r lack. Doubles cannot overflow, and this is a guess.
 std::vector<double> LackingBefore(const FlowProblem& problem, const GridTopology& topology) {
   const FlowGraph& graph = problem.graph;
@@ -36,8 +42,8 @@ void SortByStake(std::vector<CutPair>& pairs) {
       pairs, {}, [](CutPair pair) { return std::tuple(-pair.at_stake, pair.first, pair.second); });
 }
 
-}  // namespace
-
+// At most `most` pairs of `elements` that split off a part, the most at stake first: what that part
+// takes into the sink, less all that the source can give it. It need not find all.
 std::vector<CutPair> FindCutPairs(const FlowProblem& problem, const std::vector<int>& elements,
                                   int most) {
   const auto is_terminal = [&](int node) { return node == problem.source || node == problem.sink; };
@@ -77,6 +83,7 @@ std::vector<CutPair> FindCutPairs(const FlowProblem& problem, const std::vector<
   return pairs;
 }
 
+// Pairs of `elements` that join the same two nodes, the most at stake first: what they carry.
 std::vector<CutPair> FindDoubleCircuits(const FlowProblem& problem,
                                         const std::vector<int>& elements) {
   std::vector<std::pair<std::pair<int, int>, int>> by_ends;
@@ -96,6 +103,26 @@ std::vector<CutPair> FindDoubleCircuits(const FlowProblem& problem,
   }
   SortByStake(pairs);
   return pairs;
+}
+
+}  // namespace
+
+void ForEachLikelyPair(const FlowProblem& problem, const std::vector<int>& elements,
+                       std::span<const FailureSet> seeds, const WorstSets& worst, double per_amount,
+                       absl::FunctionRef<bool(int, int)> attempt) {
+  for (const CutPair& pair : FindCutPairs(problem, elements, 2 * worst.top())) {
+    if (!attempt(pair.first, pair.second)) return;
+  }
+  for (size_t i = 0; i < seeds.size(); ++i) {
+    for (const FailureSet& worse : seeds.first(i)) {
+      if (!worst.Admits(worse.severity + seeds[i].severity)) break;
+      if (!attempt(worse.slots[0], seeds[i].slots[0])) return;
+    }
+  }
+  for (const CutPair& pair : FindDoubleCircuits(problem, elements)) {
+    if (!worst.Admits(per_amount * static_cast<double>(pair.at_stake))) break;
+    if (!attempt(pair.first, pair.second)) return;
+  }
 }
 
 }  // namespace sureflow::internal

@@ -1,27 +1,23 @@
-// Finds pairs of links that are often among the worst, though no single failure points to them.
+// The pairs to try before a search. They fill its list early, and a higher bar makes every later
+// set cheaper to dismiss.
 #pragma once
 
+#include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+#include "core/contingencies/worst_sets.h"
 #include "core/flow/flow_problem.h"
 
 namespace sureflow::internal {
 
-struct CutPair {
-  Amount at_stake = 0;
-  int first = 0;
-  int second = 0;
-};
-
-// At most `most` pairs of `elements` that split off a part, the most at stake first: what that part
-// takes into the sink, less all that the source can give it. It need not find all.
+// Shows `attempt` the pairs of `elements` that may get into `worst`, until it returns false: those
+// that split off a part, those of `seeds`, and double circuits. `seeds` are single failures, the
+// worst first. Losing one unit of the problem's flow counts as the severity `per_amount`.
 //
-// Cost: O(n + m), and sorting.
-std::vector<CutPair> FindCutPairs(const FlowProblem& problem, const std::vector<int>& elements,
-                                  int most);
-
-// Pairs of `elements` that join the same two nodes, the most at stake first: what they carry.
-std::vector<CutPair> FindDoubleCircuits(const FlowProblem& problem,
-                                        const std::vector<int>& elements);
+// Cost: O(n + m) and sorting, besides the attempts.
+void ForEachLikelyPair(const FlowProblem& problem, const std::vector<int>& elements,
+                       std::span<const FailureSet> seeds, const WorstSets& worst, double per_amount,
+                       absl::FunctionRef<bool(int, int)> attempt);
 
 }  // namespace sureflow::internal

@@ -45,10 +45,8 @@ bool BoundSingles(DcSearch& search, const std::vector<int>& candidates, const Bu
   return !budget.Expired();
 }
 
-// Fills the list early, since a higher bar makes every later set cheaper to dismiss.
 absl::Status TryLikelyDcPairs(DcSearch& search, const Budget& budget) {
   const FlowProblem& problem = search.study.flow_model().problem();
-  const int top = search.options.top;
   std::vector<int> elements;
   std::vector<int> place_of(NumElements(problem.graph));
   for (const Single& single : search.singles) {
@@ -57,24 +55,13 @@ absl::Status TryLikelyDcPairs(DcSearch& search, const Budget& budget) {
   }
   DcExplorer explorer(search, budget);
   const auto attempt = [&](int one, int other) {
-    if (!explorer.stopped()) explorer.TryPair(place_of[one], place_of[other]);
+    if (explorer.stopped()) return false;
+    explorer.TryPair(place_of[one], place_of[other]);
+    return true;
   };
-  const std::vector<FailureSet> seeds = search.worst.Sorted();
-  for (const CutPair& pair : FindCutPairs(problem, elements, 2 * top)) {
-    attempt(pair.first, pair.second);
-  }
-  for (size_t i = 0; i < seeds.size() && !explorer.stopped(); ++i) {
-    for (const FailureSet& worse : std::span(seeds).first(i)) {
-      if (!search.worst.Admits(worse.severity + seeds[i].severity)) break;
-      attempt(worse.slots[0], seeds[i].slots[0]);
-    }
-  }
   const double per_amount =
       search.study.network().scale().resolution() / search.study.scale().resolution();
-  for (const CutPair& pair : FindDoubleCircuits(problem, elements)) {
-    if (!search.worst.Admits(per_amount * static_cast<double>(pair.at_stake))) break;
-    attempt(pair.first, pair.second);
-  }
+  ForEachLikelyPair(problem, elements, search.worst.Sorted(), search.worst, per_amount, attempt);
   return absl::IsInternal(explorer.status()) ? explorer.status() : absl::OkStatus();
 }
 

@@ -221,23 +221,14 @@ std::vector<FailureSet> Seeds(const Search& search, int size) {
   return seeds;
 }
 
-// Tries the pairs that split the network, those of the worst single failures, and double circuits.
-void TryLikelyPairs(Search& search, std::span<const FailureSet> seeds, int top,
-                    const Budget& budget, int64_t& examined) {
+void TryLikelyPairs(Search& search, std::span<const FailureSet> seeds, const Budget& budget,
+                    int64_t& examined) {
   Explorer explorer(search, budget);
-  for (const auto& pair : internal::FindCutPairs(search.problem, search.candidates, 2 * top)) {
-    explorer.TryPair(pair.first, pair.second);
-  }
-  for (size_t i = 0; i < seeds.size(); ++i) {
-    for (const FailureSet& worse : seeds.first(i)) {
-      if (!search.worst.Admits(worse.severity + seeds[i].severity)) break;
-      explorer.TryPair(worse.slots[0], seeds[i].slots[0]);
-    }
-  }
-  for (const auto& pair : internal::FindDoubleCircuits(search.problem, search.candidates)) {
-    if (!search.worst.Admits(static_cast<double>(pair.at_stake))) break;
-    explorer.TryPair(pair.first, pair.second);
-  }
+  const auto attempt = [&](int one, int other) {
+    explorer.TryPair(one, other);
+    return !explorer.stopped();
+  };
+  internal::ForEachLikelyPair(search.problem, search.candidates, seeds, search.worst, 1, attempt);
   examined += explorer.examined();
 }
 
@@ -304,7 +295,7 @@ SetSearchResult SearchWorstSets(const FlowProblem& problem, const std::vector<in
   for (int order = 1; order <= options.order && !budget.Expired(); ++order) {
     const std::vector<FailureSet> seeds = Seeds(search, order - 1);
     if (order == 2) {
-      TryLikelyPairs(search, seeds, options.top, budget, result.sets_examined);
+      TryLikelyPairs(search, seeds, budget, result.sets_examined);
       FindDetours(search, root, branches, options.order, budget);
     }
     if (!seeds.empty()) {

@@ -36,6 +36,8 @@ class WorstSets {
  public:
   explicit WorstSets(int top) : top_(top) {}
 
+  int top() const { return top_; }
+
   // Whether a set this severe could still get in. A tie may, so that the list is the same in
   // whichever order the sets arrive.
   bool Admits(double severity) const {
