@@ -11,6 +11,12 @@
 
 namespace sureflow::internal {
 
+OpenBranches Opening(const DcGrid& grid, std::span<const int> branches) {
+  OpenBranches open(grid.num_branches());
+  for (const int branch : branches) open[branch] = true;
+  return open;
+}
+
 GridTopology::GridTopology(const DcGrid& grid, const OpenBranches& open)
     : island_(grid.num_buses(), -1),
       rank_(grid.num_buses()),

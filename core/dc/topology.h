@@ -18,6 +18,8 @@ namespace sureflow::internal {
 // One flag for each branch. Empty means that all are closed.
 using OpenBranches = std::vector<bool>;
 
+OpenBranches Opening(const DcGrid& grid, std::span<const int> branches);
+
 class GridTopology {
  public:
   // Buses are ranked so that each island, and each subtree, is a range of ranks.

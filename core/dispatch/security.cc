@@ -122,9 +122,7 @@ void Security::CompensateBatch(std::span<Outage* const> batch) {
 }
 
 absl::StatusOr<DcFactors> Security::FactorsAfter(const Outage& outage) const {
-  OpenBranches open(grid_.num_branches(), false);
-  for (const int branch : outage.lost) open[branch] = true;
-  return DcFactors::Create(grid_, Budget(), open, &factors_);
+  return DcFactors::Create(grid_, Budget(), Opening(grid_, outage.lost), &factors_);
 }
 
 Violation Security::ScreenAfresh(int event, std::span<const double> injections) const {

@@ -32,8 +32,7 @@ FailureEffects::FailureEffects(const DcServedModel& model, const GridState& stat
   sizes.Set(state);
   system_.SetLimits(sizes, limits_);
   if (!limits_.lost.empty()) {
-    OpenBranches open(limits_.ratings.size());
-    for (const int branch : limits_.lost) open[branch] = true;
+    const OpenBranches open = Opening(system_.grid(), limits_.lost);
     auto factors = DcFactors::Create(system_.grid(), budget, open, &system_.factors());
     if (!factors.ok()) return;
     own_factors_ = *std::move(factors);

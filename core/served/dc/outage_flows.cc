@@ -127,8 +127,7 @@ bool OutageFlows::Invert() {
 
 bool OutageFlows::Refactor() {
   columns_.clear();
-  OpenBranches open(system_.grid().num_branches());
-  for (const int branch : lost_) open[branch] = true;
+  const OpenBranches open = Opening(system_.grid(), lost_);
   SetIslands(GridTopology(system_.grid(), open));
   absl::StatusOr<DcFactors> factors =
       DcFactors::Create(system_.grid(), budget_, open, &system_.factors());
