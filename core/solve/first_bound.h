@@ -16,8 +16,8 @@ struct FirstBound {
   Ascent ascent;  // With its cuts. Empty if the budget ended before it.
 };
 
-// `heavy` is the weight above which an arc is heavy, if any is. Leaves `improver` at that flow.
-// With `settle`, pivots improve the first minimum-cost flow before anything else.
+// `heavy` is the weight above which an arc is heavy, if any is. With `settle`, pivots improve the
+// first minimum-cost flow before anything else. `improver` is left with the last one's potentials.
 FirstBound FindFirstBound(const ArcModel& model, Improver& improver, std::optional<double> heavy,
                           bool settle, const Budget& budget);
 

@@ -60,9 +60,9 @@ void BranchAndCut::RootRound(Worker& worker) {
   worker.retired_work += 20 * model_.num_arcs();
 
   // A long solve is spread over several calls, to leave turns for the heuristics.
-  const int kStepsPerCall = 200 + model_.num_nodes() / 2;
+  const int steps_per_call = 200 + model_.num_nodes() / 2;
   if (unfinished_calls_ == 0) round_start_work_ = worker.work();
-  const auto outcome = relaxation.Solve(cutoff, kStepsPerCall);
+  const auto outcome = relaxation.Solve(cutoff, steps_per_call);
   if (outcome == Relaxation::Outcome::kCutOff) {
     root_bound_ = cutoff;
     return;
@@ -82,7 +82,7 @@ void BranchAndCut::RootRound(Worker& worker) {
   }
   if (budget_.Expired()) return;
   if (outcome == Relaxation::Outcome::kStopped &&
-      ++unfinished_calls_ * kStepsPerCall < 1000 + 4 * model_.num_nodes() &&
+      ++unfinished_calls_ * steps_per_call < 1000 + 4 * model_.num_nodes() &&
       !relaxation.lp().full())
     return;
   unfinished_calls_ = 0;

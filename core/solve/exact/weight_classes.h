@@ -25,7 +25,6 @@ class WeightClasses {
 
   // The classes to count: all but the lightest. None if the weights are not of this kind.
   int size() const { return static_cast<int>(counted_.size()); }
-  double step() const { return step_; }
   // By arc, how often its weight holds that of a class.
   const std::vector<int>& members(int index) const { return counted_[index].members; }
 

@@ -39,8 +39,6 @@ class Improver {
   // the cheapest flow again. Links that `hint` favours (0 to 1 each; may be empty) cost less.
   // Source: Kim and Pardalos, Operations Research Letters 24 (1999), 195-203.
   void ScaleSlopes(const std::vector<double>& hint, int rounds, double noise);
-  // The same without the local search that follows it. Returns its best flow, which may be empty.
-  LinkFlow Round(const std::vector<double>& hint, int rounds, double noise);
 
   // Anneals from the incumbent, or from the flow that the last heuristic ended with.
   void Anneal(const std::vector<double>& hint, bool from_incumbent, int64_t work);
@@ -53,6 +51,8 @@ class Improver {
   bool spanning() const { return pivots_.has_value(); }
 
  private:
+  // ScaleSlopes without its local search. Returns its best flow, which may be empty.
+  LinkFlow Round(const std::vector<double>& hint, int rounds, double noise);
   void Pivot(LinkFlow flow, const std::vector<double>& hint, int64_t work);
 
   const FlowGraph& graph_;

@@ -1,6 +1,7 @@
 #include "core/solve/heuristic/pivot_search.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -21,18 +22,25 @@ constexpr double kMostHintedWeight = 4;  // Of a heavier link, only so much coun
 constexpr double kFrozenShare = 0.05;    // Of the work, at the end, without heat.
 constexpr int kNoiseBits = 12;
 
+const float* GumbelQuantiles() {
+  static const auto kQuantiles = [] {
+    std::array<float, 1 << kNoiseBits> quantiles{};
+    for (size_t i = 0; i < quantiles.size(); ++i) {
+      quantiles[i] = static_cast<float>(
+          -std::log(-std::log((static_cast<double>(i) + 0.5) / (1 << kNoiseBits))));
+    }
+    return quantiles;
+  }();
+  return kQuantiles.data();
+}
+
 }  // namespace
 
 PivotSearch::PivotSearch(const FlowGraph& graph, uint64_t seed)
-    : graph_(graph), random_(seed, 2), up_(graph.num_nodes()) {
+    : graph_(graph), random_(seed, 2), noise_(GumbelQuantiles()), up_(graph.num_nodes()) {
   const double unit = MedianWeight(graph);
   for (int link = 0; link < graph.num_links(); ++link) {
     weights_.push_back(WeightWithShares(graph, link) / unit);
-  }
-  noise_.resize(size_t{1} << kNoiseBits);
-  for (size_t i = 0; i < noise_.size(); ++i) {
-    noise_[i] = static_cast<float>(
-        -std::log(-std::log((static_cast<double>(i) + 0.5) / (1 << kNoiseBits))));
   }
   for (std::vector<int>& path : paths_) path.resize(graph.num_nodes() + 1);
 }

@@ -65,7 +65,7 @@ class PivotSearch {
   const FlowGraph& graph_;
   Random random_;
   std::vector<double> weights_;  // By link, with its shares of groups, in median weights.
-  std::vector<float> noise_;     // Gumbel's distribution, to draw from.
+  const float* noise_;           // Gumbel's distribution, to draw from.
   std::vector<Rung> rungs_;
   std::vector<Way> up_;  // By node, to its parent.
   std::vector<Loose> loose_;

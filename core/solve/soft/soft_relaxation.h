@@ -1,11 +1,11 @@
 // The linear relaxation with flows, solved roughly by a first-order method. A few hundred passes
 // over the matrix come within a thousandth of its optimum, where the simplex method would need tens
-// of thousands of steps. Nothing here is exact: the prices prove a bound only through PricedBound.
+// of thousands of steps. Nothing here is exact: only SoftRoot makes a bound of the prices.
 //
 // Method: primal-dual hybrid gradient with diagonal steps, reflected and anchored, in single
 //         precision. Each call starts a new anchor.
-// Source: Pock and Chambolle, ICCV 2011, for the steps; Lu and Yang, arXiv:2407.16144, for the
-// rest.
+// Source: Pock and Chambolle, ICCV 2011, for the steps;
+//         Lu and Yang, arXiv:2407.16144, for the rest.
 #pragma once
 
 #include <cstdint>
