@@ -116,6 +116,7 @@ TEST(GridKeyEdgesTest, DcAgreesWithTryingEveryState) {
 }
 
 TEST(GridKeyEdgesTest, TheTopUnderDcHasTheLowestFlowsOfAll) {
+  int compared = 0;
   for (int seed = 0; seed < 30 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     const GridMix mix{.buses = 24, .extra_branches = 8, .oddities = seed % 2 == 0};
@@ -130,6 +131,7 @@ TEST(GridKeyEdgesTest, TheTopUnderDcHasTheLowestFlowsOfAll) {
           std::min(OracleServed(network, {.edges_out = {EdgeId(e)}}, Physics::kDc), intact));
     }
     if (std::ranges::any_of(flows, [](double flow) { return std::isnan(flow); })) continue;
+    ++compared;
     std::ranges::sort(flows);
     const int top = 1 + seed % 7;
     const auto result =
@@ -139,6 +141,7 @@ TEST(GridKeyEdgesTest, TheTopUnderDcHasTheLowestFlowsOfAll) {
       EXPECT_NEAR(result.scale.ToValue(result.ranking[row].flow_after), flows[row], 2e-4);
     }
   }
+  EXPECT_GT(compared, 20);
 }
 
 TEST(GridKeyEdgesTest, EdgesThatAreEquivalentUnderDcLeaveTheSameDistribution) {
@@ -167,8 +170,11 @@ TEST(GridKeyEdgesTest, EdgesThatAreEquivalentUnderDcLeaveTheSameDistribution) {
     };
     for (int edge = 0; edge < network.num_edges(); ++edge) {
       if (representative[edge] == edge) continue;
+      const double own = mean_square(edge);
+      const double other = mean_square(representative[edge]);
+      if (std::isnan(own) && std::isnan(other)) continue;
       ++pairs;
-      EXPECT_FALSE(std::abs(mean_square(edge) - mean_square(representative[edge])) > 1e-5) << edge;
+      EXPECT_NEAR(own, other, 1e-5) << edge;
     }
   }
   EXPECT_GT(pairs, 30);

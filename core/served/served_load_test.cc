@@ -200,9 +200,12 @@ TEST(ServedLoadTest, WhatADispatchServesAfterEachFailureCanBeServed) {
     for (size_t i = 0; i < each.size(); ++i) {
       ++failures;
       if (served[i] < 0) continue;
-      ++shown;
+      ASSERT_FALSE(std::isnan(served[i])) << i;
       each[i].TakeOut({before.edges_out});
-      EXPECT_FALSE(served[i] > OracleServed(network, each[i], Physics::kDc) + kClose) << i;
+      const double most = OracleServed(network, each[i], Physics::kDc);
+      if (std::isnan(most)) continue;
+      ++shown;
+      EXPECT_LE(served[i], most + kClose) << i;
     }
   }
   EXPECT_GT(shown, failures / 3);
