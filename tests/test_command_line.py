@@ -32,6 +32,19 @@ def test_json_is_the_same_in_process_and_from_a_server(small: list[object]) -> N
             assert answer["warnings"] == []
 
 
+@pytest.mark.parametrize("question", [["solve"], ["key-edges", "--top", 3]])
+def test_a_tolerance_ends_a_search_that_no_proof_would(question, tmp_path):
+    hard = tmp_path / "hard.json"
+    run("sureflow", "generate", "layered", "--layers", 20, "--width", 20, "--output", hard)
+    with Server() as server:
+        ask = [*question, hard, "--server", server.address, "--time-limit", "20s", "--json"]
+        answer = json.loads(run("sureflow", *ask, "--tolerance", 0.5).stdout)
+        refused = run("sureflow", *ask, "--tolerance", 1)
+    assert answer["termination"] == "TERMINATION_TARGET_REACHED"
+    assert refused.returncode != 0
+    assert "--tolerance is 1" in refused.stderr
+
+
 def test_a_question_without_flow_says_that_it_ignores_the_demand() -> None:
     done = run("sureflow", "connectivity", GRID, "--demand", 5)
     assert done.returncode == 0
